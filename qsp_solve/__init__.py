@@ -1,0 +1,60 @@
+"""Prepare quantum states with the fewest CNOTs, and say how close to optimal each circuit is.
+
+Qubit 0 is the least significant bit of an index and the rightmost character of a bit string.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from qsp_solve.core.circuit import Circuit
+    from qsp_solve.core.errors import InputError, VerificationError
+    from qsp_solve.core.result import Result
+    from qsp_solve.preparation import lower_bound, prepare
+    from qsp_solve.segment.definition import Segment
+    from qsp_solve.segment.problem import Decision, Encoding, SegmentProblem
+    from qsp_solve.segment.result import SegmentResult
+    from qsp_solve.simulator.check import simulate
+    from qsp_solve.solving import solve_segment
+
+__version__ = "0.1.0"
+__all__ = [
+    "Circuit",
+    "Decision",
+    "Encoding",
+    "InputError",
+    "Result",
+    "Segment",
+    "SegmentProblem",
+    "SegmentResult",
+    "VerificationError",
+    "lower_bound",
+    "prepare",
+    "simulate",
+    "solve_segment",
+]
+
+# Names are imported on first use, so that the command starts quickly.
+_HOMES = {
+    "core.circuit": ["Circuit"],
+    "core.errors": ["InputError", "VerificationError"],
+    "core.result": ["Result"],
+    "preparation": ["lower_bound", "prepare"],
+    "segment.definition": ["Segment"],
+    "segment.problem": ["Decision", "Encoding", "SegmentProblem"],
+    "segment.result": ["SegmentResult"],
+    "simulator.check": ["simulate"],
+    "solving": ["solve_segment"],
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        for module, names in _HOMES.items():
+            if name in names:
+                globals()[name] = getattr(import_module(f"qsp_solve.{module}"), name)
+                return globals()[name]
+        raise AttributeError(f"module 'qsp_solve' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

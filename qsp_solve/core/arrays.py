@@ -1,0 +1,50 @@
+"""Array types, and helpers for bit matrices.
+
+A bit matrix holds one basis state in each column: `bits[q, i]` is qubit q of term i.
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Bits = NDArray[np.uint8]
+Bools = NDArray[np.bool_]
+Ints = NDArray[np.int64]
+Words = NDArray[np.uint64]
+Floats = NDArray[np.float64]
+Complexes = NDArray[np.complex128]
+Array = NDArray[Any]
+
+
+def to_bits(indices: Ints, width: int) -> Bits:
+    bits = np.empty((width, len(indices)), np.uint8)
+    for position in range(width):
+        bits[position] = indices >> position & 1
+    return bits
+
+
+def to_indices(bits: Bits) -> Ints:
+    """The integer that each column spells. There may be at most 63 rows."""
+    indices = np.zeros(bits.shape[1], np.int64)
+    for position, row in enumerate(bits):
+        indices |= row.astype(np.int64) << position
+    return indices
+
+
+def group_columns(bits: Bits) -> tuple[Ints, Ints]:
+    """One representative of each distinct column, in numerical order, and every column's group."""
+    if len(bits) <= 63:
+        keys: Array = to_indices(bits)
+    else:
+        packed = np.ascontiguousarray(np.packbits(bits[::-1], axis=0).T)
+        keys = packed.view(f"V{packed.shape[1]}").ravel()
+    _, first, group = np.unique(keys, return_index=True, return_inverse=True)
+    return first, group
+
+
+def pack_rows(bits: Bits) -> Words:
+    """Each row as a bit set, 64 columns to a word."""
+    packed = np.zeros((len(bits), -(-bits.shape[1] // 64) * 8), np.uint8)
+    packed[:, : -(-bits.shape[1] // 8)] = np.packbits(bits, axis=1, bitorder="little")
+    return packed.view(np.uint64)

@@ -1,0 +1,23 @@
+"""The errors that the package raises."""
+
+from collections.abc import Collection
+
+
+class InputError(ValueError):
+    """Bad input. The message names the cause and the remedy in one line."""
+
+
+class VerificationError(RuntimeError):
+    """A result failed its independent check. This is a bug in whatever produced the result."""
+
+
+def require_known(kind: str, name: object, known: Collection[str]) -> None:
+    """Refuse a name that is not among the known ones, and list those."""
+    if not isinstance(name, str) or name not in known:
+        raise InputError(f"unknown {kind} {quoted(name)}; choose one of {', '.join(known)}")
+
+
+def quoted(value: object) -> str:
+    """A user's value, short enough for a one-line message."""
+    text = repr(value)
+    return text if len(text) <= 60 else f"{text[:57]}..."

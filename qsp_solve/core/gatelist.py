@@ -1,0 +1,117 @@
+"""A circuit under construction, with single-qubit gates as matrices."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from qsp_solve.core.arrays import Complexes, Ints
+from qsp_solve.core.circuit import NAMED_GATES, NO_CONTROL, Circuit
+from qsp_solve.core.matrices import ROUNDING, X, dagger, euler_angles, u3
+
+GateArrays = tuple[Ints, Ints, Complexes]  # controls, targets, and matrices (X for a CNOT)
+
+
+class GateList:
+    """Collects gates in order. They are stored in chunks, so that a million gates stay cheap."""
+
+    def __init__(self, num_qubits: int, phase: float = 0.0) -> None:
+        self.num_qubits = num_qubits
+        self.phase = phase
+        self.cnots = 0
+        self._chunks: list[GateArrays] = [
+            (np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros((0, 2, 2), complex))
+        ]
+
+    @classmethod
+    def from_circuit(cls, circuit: Circuit) -> "GateList":
+        gates = cls(circuit.num_qubits, circuit.global_phase)
+        matrices = u3(circuit._angles)
+        matrices[circuit._controls != NO_CONTROL] = X
+        gates.add(circuit._controls, circuit._targets, matrices)
+        return gates
+
+    def add(self, controls: Ints, targets: Ints, matrices: Complexes) -> None:
+        self._chunks.append((controls, targets, matrices))
+        self.cnots += int(np.count_nonzero(controls != NO_CONTROL))
+
+    def gate(self, qubit: int, matrix: Complexes) -> None:
+        self.add(np.array([NO_CONTROL]), np.array([qubit]), matrix[None])
+
+    def cx(self, control: ArrayLike, target: ArrayLike) -> None:
+        """One CNOT, or several if either argument is a list."""
+        controls, targets = np.broadcast_arrays(np.array(control, np.int64, ndmin=1), target)
+        self.add(controls, targets.astype(np.int64), np.broadcast_to(X, (len(controls), 2, 2)))
+
+    def run(self, target: int, controls: Ints, matrices: Complexes) -> None:
+        """Gates on one target, with a CNOT from `controls[k]` after `matrices[k]`."""
+        all_controls = np.full(2 * len(controls) + 1, NO_CONTROL)
+        all_matrices = np.empty((len(all_controls), 2, 2), complex)
+        all_controls[1::2], all_matrices[1::2], all_matrices[::2] = controls, X, matrices
+        self.add(all_controls, np.full(len(all_controls), target), all_matrices)
+
+    def extend(self, other: "GateList", qubits: Sequence[int] | Ints | None = None) -> None:
+        """Append other gates, with their qubit q placed on `qubits[q]`."""
+        controls, targets, matrices = other.arrays()
+        if qubits is not None:
+            place = np.array([*qubits, NO_CONTROL])  # index -1 keeps NO_CONTROL as it is
+            controls, targets = place[controls], place[targets]
+        self.add(controls, targets, matrices)
+        self.phase += other.phase
+
+    def inverse(self) -> "GateList":
+        controls, targets, matrices = self.arrays()
+        inverse = GateList(self.num_qubits, -self.phase)
+        inverse.add(controls[::-1], targets[::-1], dagger(matrices[::-1]))
+        return inverse
+
+    def arrays(self) -> GateArrays:
+        controls, targets, matrices = map(np.concatenate, zip(*self._chunks, strict=True))
+        self._chunks = [(controls, targets, matrices)]
+        return self._chunks[0]
+
+    def to_circuit(self) -> Circuit:
+        """Multiply neighbouring single-qubit gates, drop identities, and turn to angles."""
+        controls, targets, matrices = self.arrays()
+        places, products = _fuse_single_qubit_gates(controls, targets, matrices)
+        found = _snap_to_named_gates(euler_angles(products), products)
+        overlaps = np.einsum("gij,gij->g", u3(found).conj(), products)
+        phase = np.angle(np.exp(1j * self.phase) * np.prod(overlaps / np.abs(overlaps)))
+        angles = np.zeros((len(targets), 3))
+        angles[places] = found
+        keep = (controls != NO_CONTROL) | angles.any(axis=1)
+        phase = 0.0 if abs(phase) < ROUNDING else phase
+        return Circuit(self.num_qubits, float(phase), controls[keep], targets[keep], angles[keep])
+
+
+def _fuse_single_qubit_gates(
+    controls: Ints, targets: Ints, matrices: Complexes
+) -> tuple[Ints, Complexes]:
+    """The place and the product of each stretch of gates that no CNOT on their qubit divides."""
+    cnots = np.flatnonzero(controls != NO_CONTROL)
+    places = np.concatenate([np.arange(len(targets)), cnots])
+    qubits = np.concatenate([targets, controls[cnots]])
+    order = np.lexsort((places, qubits))
+    places, qubits = places[order], qubits[order]
+    single = controls[places] == NO_CONTROL
+    stretch = (np.cumsum(~single) + qubits)[single]
+    places = places[single]
+    products = matrices[places]
+    while True:
+        rank = np.arange(len(stretch)) - np.searchsorted(stretch, stretch)
+        later = np.flatnonzero(rank & 1)
+        if not len(later):
+            return places, products
+        products[later - 1] = products[later] @ products[later - 1]
+        keep = rank & 1 == 0
+        places, stretch, products = places[keep], stretch[keep], products[keep]
+
+
+def _snap_to_named_gates(angles: np.ndarray, matrices: Complexes) -> np.ndarray:
+    """Give X, H and Z their usual angles, so that they are written by name."""
+    for named in NAMED_GATES:
+        near = np.flatnonzero(np.abs(np.abs(angles[:, 0]) - named[0]) < ROUNDING)
+        rest = matrices[near] @ u3(np.array(named))  # each of them is its own inverse
+        gap = np.abs(rest[:, 0, 0] - rest[:, 1, 1]) + np.abs(rest[:, 0, 1])
+        angles[near[gap < ROUNDING]] = named
+    return angles

@@ -1,0 +1,20 @@
+"""Checks on the options that several entry points share."""
+
+from numbers import Integral
+from typing import Literal, cast, get_args
+
+from qsp_solve.core.errors import InputError, quoted, require_known
+
+Effort = Literal["fast", "normal", "high"]
+EFFORTS: tuple[Effort, ...] = get_args(Effort)
+
+
+def require_effort(effort: str) -> Effort:
+    require_known("effort", effort, EFFORTS)
+    return cast(Effort, effort)
+
+
+def require_seed(seed: object) -> int:
+    if not isinstance(seed, Integral) or not 0 <= int(seed) < 1 << 31:
+        raise InputError(f"the seed is {quoted(seed)}; give a whole number from 0 to 2^31 - 1")
+    return int(seed)

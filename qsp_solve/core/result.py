@@ -1,0 +1,46 @@
+"""What a synthesis call returns."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from qsp_solve.core.circuit import Circuit
+
+Status = Literal["optimal", "feasible"]
+
+
+def status_of(cnots: int, lower_bound: int) -> Status:
+    return "optimal" if cnots == lower_bound else "feasible"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """A verified circuit, and how close to optimal it is.
+
+    Attributes:
+        circuit: The circuit, with its global phase.
+        lower_bound: No circuit within `scope` has fewer CNOTs.
+        scope: In words, the circuits that the bound covers.
+        method: The method that found the circuit; several are joined by "+".
+        error: The distance between the simulated and the wanted state, phase included.
+        seconds: The time that the call took.
+        optimal_within: The moves within which a finished search found nothing cheaper, if any.
+        interrupted: Whether Ctrl-C cut the search short.
+    """
+
+    circuit: Circuit
+    lower_bound: int
+    scope: str
+    method: str
+    error: float
+    seconds: float
+    optimal_within: str | None = None
+    interrupted: bool = False
+
+    @property
+    def cnots(self) -> int:
+        return self.circuit.cnots
+
+    @property
+    def status(self) -> Status:
+        """`optimal` if the count meets the bound, and otherwise `feasible`."""
+        return status_of(self.cnots, self.lower_bound)

@@ -1,0 +1,218 @@
+"""The compiled depth-first search of the `search` encoding. It can pause and resume."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from qsp_solve.core.arrays import Bools, Floats, Ints
+from qsp_solve.core.kernels import kernel, lowest_bit, popcount
+from qsp_solve.segment.lattice import eliminate
+
+PAUSED, FOUND, EXHAUSTED = range(3)
+DEPTH, FLIP, DEAD_ENDS = range(3)  # the fields of Path.status; DEPTH is 0 before the start
+WORDS = 4
+MAX_WITNESSES = 64 * WORDS
+MAX_SUPPORT = 32
+
+
+class Rows(NamedTuple):
+    """The table. Angles are in periods, measured from pi/2."""
+
+    num_controls: int
+    num_flips: int
+    symmetry_breaking: bool
+    tolerance: float
+    patterns: Ints
+    before: Floats
+    after: Floats
+    conflicts: Ints  # sets of controls, of which every walk uses one
+    needed: Bools  # for each vertex, whether every walk visits it; or empty
+
+
+class Store(NamedTuple):
+    """The witnesses, and two direct-mapped caches. All of it stays valid from K to K."""
+
+    count: Ints
+    sizes: Ints
+    terms: Ints  # [witness, term] -> row and weight
+    vertex_tags: Ints  # [slot] -> vertex + 1, and the number of witnesses worked out for it
+    safe: Ints  # [slot] -> bit sets of witnesses: hit; hit or escaped, for each flip
+    cover_tags: Ints  # [slot] -> used controls + 1, and bounds on how many more are needed
+
+
+class Path(NamedTuple):
+    """The walk so far, by depth, and scratch space."""
+
+    status: Ints
+    walk: Ints
+    used: Ints
+    missing: Ints  # needed vertices not yet visited
+    controls: Ints  # the step that led to this depth
+    untried: Ints  # the steps left to try from this depth
+    hit: Ints
+    stack: Ints
+    turns: Floats
+    echelon: Ints
+    origins: Ints
+    found: Ints
+
+
+@kernel
+def advance(rows: Rows, store: Store, path: Path, allowance: int) -> tuple[int, int]:
+    """Search on until the allowance is spent. Returns the status and the work done."""
+    walk, used, missing, untried, hit = path.walk, path.used, path.missing, path.untried, path.hit
+    tags, covers, safe, needed = store.vertex_tags, store.cover_tags, store.safe, rows.needed
+    cnots, every_control = len(walk) - 1, (1 << rows.num_controls) - 1
+    if cnots == 0:
+        for flip in range(rows.num_flips):
+            if _check_leaf(rows, store, path, flip) < 0:
+                return FOUND, 1
+        return EXHAUSTED, 1
+    if path.status[DEPTH] == 0:
+        untried[0], path.status[DEPTH] = every_control, 1
+        for is_needed in needed:
+            missing[0] += is_needed
+    depth, work, dead_ends, count = path.status[DEPTH] - 1, 0, 0, store.count[0]
+    while depth >= 0 and work < allowance:
+        if untried[depth] == 0:
+            depth -= 1
+            continue
+        control = lowest_bit(untried[depth])
+        untried[depth] &= untried[depth] - 1
+        work += 1
+        dead_ends += 1
+        vertex, now_used = walk[depth] ^ 1 << control, used[depth] | 1 << control
+        steps_left = cnots - depth - 1
+
+        slot = _slot(now_used, len(covers))
+        if covers[slot, 0] != now_used + 1:
+            covers[slot, 0], covers[slot, 1], covers[slot, 2] = now_used + 1, 0, 64
+        if covers[slot, 1] <= steps_left < covers[slot, 2]:
+            cost = _cover(rows.conflicts, now_used, steps_left, path.stack)
+            work += abs(cost)
+            if cost > 0:
+                covers[slot, 2] = steps_left
+            else:
+                covers[slot, 1] = steps_left + 1
+        if steps_left < covers[slot, 1]:
+            continue
+
+        revisit = False
+        if steps_left or len(needed):
+            for earlier in range(depth - 1, -1, -2):
+                revisit |= walk[earlier] == vertex
+            missing[depth + 1] = missing[depth] - (len(needed) > 0 and needed[vertex] and not revisit)
+            if missing[depth + 1] > steps_left:
+                continue
+
+        slot = _slot(vertex, len(tags))
+        if tags[slot, 0] != vertex + 1 or tags[slot, 1] < count:
+            work += _work_out(rows, store, slot, vertex)
+        walk[depth + 1], path.controls[depth + 1] = vertex, control
+        if steps_left:
+            depth += 1
+            dead_ends -= 1
+            used[depth] = now_used
+            for word in range(WORDS):
+                hit[depth, word] = hit[depth - 1, word] | safe[slot, 0, word]
+            # A revisit adds nothing, so the steps around it may be taken in ascending order.
+            ordered = revisit and rows.symmetry_breaking
+            untried[depth] = every_control & -(2 << control) if ordered else every_control
+            continue
+        for flip in range(rows.num_flips):
+            word = 0
+            while word < WORDS and (hit[depth, word] | safe[slot, 1 + flip, word]) == -1:
+                word += 1
+            if word == WORDS:
+                cost = _check_leaf(rows, store, path, flip)
+                if cost < 0:
+                    return FOUND, work
+                work += cost
+                count = store.count[0]
+    path.status[DEPTH] = depth + 1
+    path.status[DEAD_ENDS] += dead_ends
+    return (PAUSED if depth >= 0 else EXHAUSTED), work
+
+
+@kernel
+def _slot(key: int, slots: int) -> int:
+    return (key ^ (key // slots) * 0x9E3779B1 >> 7) & (slots - 1) if key >= slots else key
+
+
+@kernel
+def _cover(conflicts: Ints, used: int, more: int, stack: Ints) -> int:
+    """Can `more` further controls meet every conflict? The work done, negated if they cannot."""
+    level, work = 0, 1
+    chosen, banned, position = used, 0, 0
+    while True:
+        start = position
+        while position < len(conflicts) and conflicts[position] & chosen:
+            position += 1
+        work += 1 + (position - start) // 4
+        if position == len(conflicts) or work > 1_000_000:  # too long to tell counts as yes
+            return work
+        stack[level, 0], stack[level, 1], stack[level, 2] = chosen, banned, position
+        stack[level, 3] = conflicts[position] & ~banned if level < more else 0
+        while stack[level, 3] == 0:
+            level -= 1
+            if level < 0:
+                return -work
+        control = stack[level, 3] & -stack[level, 3]
+        chosen, banned, position = stack[level, 0] | control, stack[level, 1], stack[level, 2]
+        stack[level, 1] |= control
+        stack[level, 3] ^= control
+        level += 1
+
+
+@kernel
+def _work_out(rows: Rows, store: Store, slot: int, vertex: int) -> int:
+    """Bring a vertex's bit sets up to date. An end is safe from witnesses not yet learnt."""
+    tags, safe = store.vertex_tags, store.safe
+    if tags[slot, 0] != vertex + 1:
+        tags[slot, 0], tags[slot, 1] = vertex + 1, 0
+        for word in range(WORDS):
+            safe[slot, 0, word], safe[slot, 1, word], safe[slot, 2, word] = 0, -1, -1
+    work = 0
+    for witness in range(tags[slot, 1], store.count[0]):
+        total, norm, before, after = 0, 0, 0.0, 0.0
+        for term in range(store.sizes[witness]):
+            row, weight = store.terms[witness, term, 0], store.terms[witness, term, 1]
+            signed = weight * (1 - 2 * (popcount(vertex & rows.patterns[row]) & 1))
+            total += signed
+            norm += abs(weight)
+            before += weight * rows.before[row]
+            after += signed * rows.after[row]
+        work += store.sizes[witness]
+        word, bit = witness >> 6, 1 << (witness & 63)
+        if total:
+            safe[slot, 0, word] |= bit
+            continue
+        for flip in range(2):
+            offset = (1 - 2 * flip) * after - before
+            if abs(offset - np.rint(offset)) > rows.tolerance * norm:
+                safe[slot, 1 + flip, word] &= ~bit
+    tags[slot, 1] = store.count[0]
+    return work
+
+
+@kernel
+def _check_leaf(rows: Rows, store: Store, path: Path, flip: int) -> int:
+    """Test the whole walk, and learn a witness. The work done, or -1 if none refutes it."""
+    last, found = path.walk[-1], path.found
+    for x in range(len(rows.patterns)):
+        sign = 1 - 2 * ((popcount(last & rows.patterns[x]) + flip) & 1)
+        path.turns[x] = sign * rows.after[x] - rows.before[x]
+    echelon, origins = path.echelon, path.origins
+    if eliminate(rows.patterns, path.walk, path.turns, rows.tolerance, echelon, origins, found) < 1:
+        path.status[FLIP] = flip
+        return -1
+    witness, size, reach = store.count[0], 0, 0
+    for x in range(len(rows.patterns)):
+        if found[0, x]:
+            if witness < MAX_WITNESSES and size < MAX_SUPPORT:
+                store.terms[witness, size, 0], store.terms[witness, size, 1] = x, found[0, x]
+            size, reach = size + 1, x + 1
+    if witness < MAX_WITNESSES and size <= MAX_SUPPORT:
+        store.sizes[witness] = size
+        store.count[0] += 1
+    return len(rows.patterns) + reach * len(path.walk) * (reach + len(path.walk)) // 4

@@ -1,0 +1,1 @@
+"""Reading what users supply, and writing what they keep."""

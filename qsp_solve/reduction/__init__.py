@@ -1,0 +1,1 @@
+"""Steps that take a state backwards to all zeros. The constructive methods share them."""

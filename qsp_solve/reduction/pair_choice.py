@@ -1,0 +1,92 @@
+"""Chooses the two terms that are cheapest to merge next."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from qsp_solve.core.arrays import Bits, Ints, Words, pack_rows
+from qsp_solve.core.kernels import kernel, popcount
+from qsp_solve.reduction.commutator import merge_cnots
+
+GROUP_SIZE = 48  # pairs are sought among this many terms, which few controls single out
+WORK = 150_000  # words of the state looked at for each control of a merge
+MAX_TRIALS = 48
+TARGETS_PER_PAIR = 3
+MAX_CONTROLS = 40
+_PRICES = np.array([merge_cnots(count) for count in range(MAX_CONTROLS + 1)])
+
+
+class Merge(NamedTuple):
+    """CNOTs from the target to the `aligned` qubits leave the pair differing in the target alone."""
+
+    pair: Ints
+    target: int
+    aligned: Ints
+    controls: Ints
+
+
+def cheapest_merge(bits: Bits) -> Merge:
+    columns = pack_rows(bits)
+    everything = pack_rows(np.ones((1, bits.shape[1]), np.uint8))[0]
+    trials = min(MAX_TRIALS, max(2, WORK // columns.size))
+    group = _small_group(columns, everything, GROUP_SIZE if bits.shape[1] <= 256 else 12)
+    members = pack_rows(bits[:, group].T)
+    first, second = np.triu_indices(len(group), 1)
+    distances = np.bitwise_count(members[first] ^ members[second]).sum(axis=1)
+    options = []
+    for index in np.argsort(distances, kind="stable")[:trials]:
+        pair = group[[first[index], second[index]]]
+        differing = np.flatnonzero(bits[:, pair[0]] != bits[:, pair[1]])
+        options += [(pair, differing, target) for target in differing[:TARGETS_PER_PAIR].tolist()]
+    best, best_price = None, np.inf
+    for pair, differing, target in options[:trials]:
+        if len(differing) >= best_price:
+            break
+        controls = np.empty(len(bits), np.int64)
+        count = _single_out(columns, everything.copy(), pair[0], pair[1], target, controls)
+        price = len(differing) - 1 + _PRICES[min(count, MAX_CONTROLS)]
+        if price < best_price:
+            best = Merge(pair, target, differing[differing != target], controls[:count])
+            best_price = price
+    assert best is not None
+    return best
+
+
+def _small_group(columns: Words, group: Words, size: int) -> Ints:
+    """Keep the smaller side of the most uneven split, until few terms are left."""
+    while (total := int(np.bitwise_count(group).sum())) > size:
+        ones = np.bitwise_count(columns & group).sum(axis=1, dtype=np.int64)
+        sides = np.concatenate([ones, total - ones])
+        best = int(np.argmin(np.where(sides >= 2, sides, total)))
+        if not 2 <= sides[best] < total:
+            break
+        group = group & (columns[best] if best < len(ones) else ~columns[best - len(ones)])
+    return np.flatnonzero(np.unpackbits(group.view(np.uint8), bitorder="little"))[:size]
+
+
+@kernel
+def _single_out(columns: Words, others: Words, a: int, b: int, target: int, controls: Ints) -> int:
+    """Greedily choose controls until no other term matches the aligned pair."""
+    none, one = np.uint64(0), np.uint64(1)
+    others[a >> 6] ^= one << np.uint64(a & 63)
+    others[b >> 6] ^= one << np.uint64(b & 63)
+    left = 0
+    for word in others:
+        left += popcount(word)
+    target_bit = columns[target, a >> 6] >> np.uint64(a & 63) & one
+    count = 0
+    while left:
+        best_through, best_invert = none, none
+        for qubit in range(len(columns)):
+            bit = columns[qubit, a >> 6] >> np.uint64(a & 63) & one
+            differs = bit ^ (columns[qubit, b >> 6] >> np.uint64(b & 63) & one)
+            through, invert = none - differs, (bit ^ (differs & target_bit)) - one
+            matches = 0
+            for w in range(len(others)):
+                matches += popcount((columns[qubit, w] ^ (columns[target, w] & through) ^ invert) & others[w])
+            if matches < left:
+                left, controls[count], best_through, best_invert = matches, qubit, through, invert
+        for w in range(len(others)):
+            others[w] &= columns[controls[count], w] ^ (columns[target, w] & best_through) ^ best_invert
+        count += 1
+    return count

@@ -1,0 +1,72 @@
+"""A state on its way back to all zeros, with the gates applied so far."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from qsp_solve.core.arrays import Complexes, Ints, group_columns
+from qsp_solve.core.gatelist import GateList
+from qsp_solve.core.matrices import X
+from qsp_solve.core.state import State
+from qsp_solve.reduction.run import Run
+
+
+class Workspace:
+    def __init__(self, state: State) -> None:
+        self.bits, self.amplitudes = state.bits.copy(), state.amplitudes.copy()
+        self.gates = GateList(state.num_qubits)
+
+    @property
+    def state(self) -> State:
+        return State(self.bits, self.amplitudes)
+
+    def live_qubits(self) -> Ints:
+        """The qubits that do not have the same value in every term."""
+        return np.flatnonzero(self.bits.min(axis=1) != self.bits.max(axis=1))
+
+    def cx(self, control: int, targets: Sequence[int] | Ints) -> None:
+        self.bits[targets] ^= self.bits[control]
+        self.gates.cx(control, targets)
+
+    def x(self, qubit: int) -> None:
+        self.bits[qubit] ^= 1
+        self.gates.gate(qubit, X)
+
+    def pairs(self, target: int, others: Ints) -> tuple[Ints, Complexes]:
+        """A term for each pattern of the `others`, and the target's two amplitudes there."""
+        first, row = group_columns(self.bits[others])
+        vectors = np.zeros((len(first), 2), complex)
+        vectors[row, self.bits[target]] = self.amplitudes
+        return first, vectors
+
+    def clear(self, target: int, controls: Ints, run: Run, terms: Ints, vectors: Complexes) -> None:
+        """Apply a run that turns the vectors from `pairs` to |0>. Its control i is `controls[i]`."""
+        self.gates.run(target, controls[run.controls], run.gates)
+        self.bits, self.amplitudes = self.bits.take(terms, axis=1), run.applied_to(vectors)[:, 0]
+        self.bits[target] = 0
+
+    def merge(self, target: int, controls: Ints, run: Run, rows: Ints, mixed: Ints) -> None:
+        """Apply a run, on whose row `rows[i]` term i lies.
+
+        It must turn the pairs among the terms `mixed` to basis states, and keep the others so.
+        """
+        self.gates.run(target, controls[run.controls], run.gates)
+        sides = self.bits[target]
+        images = run.action[rows, :, sides] * self.amplitudes[:, None]
+        first, pair = group_columns(np.delete(self.bits[:, mixed], target, axis=0))
+        joined = np.zeros((len(first), 2), complex)
+        np.add.at(joined, pair, images[mixed])
+        images[mixed[first]] = joined
+        sides[:] = np.abs(images[:, 1]) > np.abs(images[:, 0])
+        self.amplitudes = images[np.arange(len(sides)), sides]
+        for term in np.sort(np.delete(mixed, first))[::-1]:  # the last term fills each gap
+            self.bits[:, term], self.amplitudes[term] = self.bits[:, -1], self.amplitudes[-1]
+            self.bits, self.amplitudes = self.bits[:, :-1], self.amplitudes[:-1]
+
+    def finish(self) -> GateList:
+        """The circuit that prepares the first state, once a single term is left."""
+        (amplitude,) = self.amplitudes
+        for qubit in np.flatnonzero(self.bits[:, 0]).tolist():
+            self.x(qubit)
+        self.gates.phase -= float(np.angle(amplitude))
+        return self.gates.inverse()

@@ -1,0 +1,1 @@
+"""Rotation tables, their angles and witnesses, heuristics, and the loop over K."""

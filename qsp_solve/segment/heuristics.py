@@ -1,0 +1,54 @@
+"""The best template that the constructions give without search."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from qsp_solve.core.arrays import Ints, to_bits, to_indices
+from qsp_solve.segment.rank_walk import rank_raising_walk
+from qsp_solve.segment.support import distinguishing_controls, label_rows
+from qsp_solve.segment.table import Table, Template
+from qsp_solve.segment.walsh import walsh_walk
+
+
+def constructed_template(table: Table) -> Template | None:
+    """The shorter of the Walsh and the rank-raising walk, on the controls that are needed.
+
+    None if the table is too large for both.
+    """
+    if not len(table):
+        return Template(np.zeros(0, np.int64), False, np.zeros(1))
+    small, needed = _on_needed_controls(table)
+    is_full = len(small) == 1 << small.num_controls
+    if is_full or 2 * len(small) > 1 << small.num_controls:
+        best = walsh_walk(small)
+    else:
+        best = None
+    best = best and best.renamed(needed)
+    if not is_full:
+        # Where no rows fell together, the spare controls keep the walk from being boxed in.
+        roomy = len(small) == len(table)
+        walk = rank_raising_walk(table if roomy else small)
+        if walk and (not best or walk.cnots < best.cnots):
+            best = walk if roomy else walk.renamed(needed)
+    if not best and (best := walsh_walk(small)):
+        best = best.renamed(needed)
+    return best
+
+
+def _on_needed_controls(table: Table) -> tuple[Table, Ints]:
+    angles = (
+        column - table.period * np.floor(column / table.period + 1e-13)
+        for column in (table.start, table.end)
+    )
+    bits = to_bits(table.patterns, table.num_controls)
+    needed = distinguishing_controls(bits, label_rows(*angles, resolution=table.tolerance))
+    patterns, rows = np.unique(to_indices(bits[needed]), return_index=True)
+    small = replace(
+        table,
+        num_controls=len(needed),
+        patterns=patterns,
+        start=table.start[rows],
+        end=table.end[rows],
+    )
+    return small, needed

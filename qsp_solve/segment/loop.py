@@ -1,0 +1,106 @@
+"""The loop over K: refute each count in turn, until one fits."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from qsp_solve.core.arrays import Ints, to_bits, to_indices
+from qsp_solve.core.budget import Budget
+from qsp_solve.core.errors import VerificationError
+from qsp_solve.segment.angles import fit_template
+from qsp_solve.segment.problem import Decision, Encoding, SegmentProblem, Verdict
+from qsp_solve.segment.table import Table, Template
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """What an encoding did for one K."""
+
+    cnots: int
+    verdict: Verdict
+    variables: int
+    constraints: int
+    cuts: int
+    conflicts: int
+    seconds: float
+
+
+@dataclass(frozen=True)
+class Outcome:
+    template: Template | None  # None unless one was found below the ceiling
+    lower_bound: int
+    attempts: tuple[Attempt, ...]
+    caveats: tuple[str, ...]
+
+
+def least_template(
+    table: Table,
+    encoding: Encoding,
+    budget: Budget,
+    *,
+    ceiling: int,
+    symmetry_breaking: bool = True,
+    advance_witnesses: bool = True,
+    seed: int = 0,
+    on_attempt: Callable[[Attempt], None] | None = None,
+) -> Outcome:
+    """Search for the shortest template with fewer than `ceiling` CNOTs."""
+    kept, mirror = np.arange(table.num_controls), symmetry_breaking and table.is_better_mirrored
+    if symmetry_breaking:
+        table, kept = _without_equivalent_controls(table.mirrored() if mirror else table)
+    problem = SegmentProblem(
+        table,
+        budget,
+        symmetry_breaking=symmetry_breaking,
+        advance_witnesses=advance_witnesses,
+        seed=seed,
+    )
+    template, bound, attempts, caveats = None, 0, [], {}
+    while bound < ceiling and not budget.expired():
+        started = time.perf_counter()
+        decision = encoding.decide(problem, bound)
+        attempts.append(_attempt(bound, decision, time.perf_counter() - started))
+        if on_attempt:
+            on_attempt(attempts[-1])
+        if decision.verdict == "found":
+            template = _checked(problem, decision, bound, encoding.name)
+        if decision.verdict != "refuted":
+            break
+        caveats[decision.caveat] = None
+        bound += 1
+    if template:
+        template = (template.mirrored() if mirror else template).renamed(kept)
+    return Outcome(template, bound, tuple(attempts), tuple(filter(None, caveats)))
+
+
+def _attempt(cnots: int, decision: Decision, seconds: float) -> Attempt:
+    sizes = decision.variables, decision.constraints, decision.cuts, decision.conflicts
+    return Attempt(cnots, decision.verdict, *sizes, seconds)
+
+
+def _checked(problem: SegmentProblem, decision: Decision, cnots: int, name: str) -> Template | None:
+    """The decision's template with angles, or None if rounding leaves it undecided."""
+    controls, flip = decision.controls, bool(decision.flip)
+    if len(controls) == cnots and all(0 <= control < problem.num_controls for control in controls):
+        template = fit_template(problem._table, controls, flip)
+        if template or not problem.refute(controls, flip):
+            return template
+    raise VerificationError(
+        f"the encoding {name!r} gave controls {list(controls)} for K = {cnots}, which do not fit; "
+        "check each template with problem.refute() before answering 'found'"
+    )
+
+
+def _without_equivalent_controls(table: Table) -> tuple[Table, Ints]:
+    """Drop the controls that, on the care rows, are constant or copy or negate another."""
+    bits = to_bits(table.patterns, table.num_controls)
+    first: dict[bytes, int] = {}
+    for control, column in enumerate(bits ^ bits[:, :1]):
+        if column.any():
+            first.setdefault(column.tobytes(), control)
+    kept = np.array(list(first.values()), np.int64)
+    if len(kept) == table.num_controls:
+        return table, kept
+    return replace(table, num_controls=len(kept), patterns=to_indices(bits[kept])), kept

@@ -1,0 +1,1 @@
+"""The check that every result passes. It uses numpy alone, and no code of the methods."""

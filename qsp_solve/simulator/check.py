@@ -1,0 +1,75 @@
+"""Runs a circuit from all zeros, and measures how far it lands from a wanted state."""
+
+import numpy as np
+
+from qsp_solve.core.arrays import Complexes, group_columns
+from qsp_solve.core.circuit import Circuit
+from qsp_solve.core.errors import InputError, VerificationError
+from qsp_solve.core.limits import MAX_SIMULATED_QUBITS, MAX_SIMULATED_TERMS
+from qsp_solve.core.state import State
+from qsp_solve.simulator import dense
+from qsp_solve.simulator.fusion import runs_of
+from qsp_solve.simulator.sparse import SparseVector
+
+TOLERANCE = 1e-9
+
+
+def simulate(circuit: Circuit) -> Complexes:
+    """The state vector that a circuit makes from all zeros, with its global phase.
+
+    Qubit 0 is the least significant bit of an index.
+    """
+    if not isinstance(circuit, Circuit):
+        raise InputError(f"cannot simulate a {type(circuit).__name__}; pass a result's circuit")
+    if circuit.num_qubits > MAX_SIMULATED_QUBITS:
+        raise InputError(
+            f"a vector on {circuit.num_qubits} qubits is too large; "
+            f"simulate at most {MAX_SIMULATED_QUBITS} qubits"
+        )
+    return final_state(circuit)[0].to_vector()
+
+
+def final_state(circuit: Circuit) -> tuple[State, float]:
+    """The circuit's state, and a bound on the norm that was dropped on the way.
+
+    The simulation starts sparse, and turns dense once that is the cheaper form.
+    """
+    width, phase = circuit.num_qubits, np.exp(1j * circuit.global_phase)
+    sparse, runs = SparseVector(width), runs_of(circuit)
+    while width > MAX_SIMULATED_QUBITS or 16 * max(len(sparse.amplitudes), 64) < 1 << width:
+        if len(sparse.amplitudes) > MAX_SIMULATED_TERMS:
+            raise InputError(
+                f"the circuit's state grows past {MAX_SIMULATED_TERMS:,} terms on {width} qubits, "
+                f"too many to check; use at most {MAX_SIMULATED_QUBITS} qubits or a sparser state"
+            )
+        run = next(runs, None)
+        if run is None:
+            return State(sparse.bits(), phase * sparse.amplitudes), sparse.lost
+        sparse.apply_run(run)
+    vector = sparse.to_vector()
+    for run in runs:
+        dense.apply_run(vector, run)
+    return State.from_vector(phase * vector), sparse.lost
+
+
+def distance(circuit: Circuit, wanted: State, *, up_to_phase: bool = False) -> float:
+    """An upper bound, tight to rounding, on the 2-norm of (prepared - wanted)."""
+    prepared, lost = final_state(circuit)
+    first, slot = group_columns(np.concatenate([prepared.bits, wanted.bits], axis=1))
+    ours, theirs = np.zeros((2, len(first)), complex)
+    ours[slot[: prepared.num_terms]] = prepared.amplitudes
+    theirs[slot[prepared.num_terms :]] = wanted.amplitudes
+    if up_to_phase:
+        ours = ours * np.exp(1j * np.angle(np.vdot(ours, theirs)))
+    return float(np.linalg.norm(ours - theirs)) + lost
+
+
+def require_prepares(circuit: Circuit, wanted: State, method: str) -> float:
+    """The circuit's error, if it is within the tolerance."""
+    error = distance(circuit, wanted)
+    if not error <= TOLERANCE:
+        raise VerificationError(
+            f"the circuit from {method} misses the state by {error:.1e}; "
+            "this is a bug in qsp-solve, please report it with the input"
+        )
+    return error

@@ -1,0 +1,19 @@
+"""Checks a single-target circuit against the rows of a rotation table."""
+
+import numpy as np
+
+from qsp_solve.core.arrays import Floats, Ints
+from qsp_solve.core.circuit import Circuit
+from qsp_solve.simulator.fusion import runs_of
+from qsp_solve.simulator.sparse import apply_to_pairs
+
+
+def worst_row_error(
+    circuit: Circuit, patterns: Ints, start: Floats, end: Floats, period: float
+) -> float:
+    """The largest angle by which the target misses `end`, modulo the period."""
+    zero, one = np.cos(start / 2) + 0j, np.sin(start / 2) + 0j
+    for run in runs_of(circuit):
+        zero, one = apply_to_pairs(run, patterns.view(np.uint64)[None], zero, one)
+    miss = (2 * np.arctan2(one.real, zero.real) - end) / period
+    return float(np.max(np.abs(miss - np.round(miss)) * period, initial=0.0))
