@@ -1,6 +1,7 @@
 """The entry point for one rotation table."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -8,6 +9,7 @@ from qsp_solve.core.budget import Budget
 from qsp_solve.core.errors import InputError, VerificationError
 from qsp_solve.core.options import require_seed
 from qsp_solve.encodings.registry import find_encoding
+from qsp_solve.encodings.search import Search
 from qsp_solve.formats.tables import as_segment
 from qsp_solve.segment.angles import tidy
 from qsp_solve.segment.definition import Segment
@@ -19,7 +21,8 @@ from qsp_solve.segment.table import ACCEPTED_MISS
 from qsp_solve.simulator.rows import worst_row_error
 
 SCOPE = "every Ry and CNOT template on these controls, with rows met to 1e-10"
-UNCONSTRUCTED_CEILING = 64
+CEILING = 64  # where the search stops if no construction gives it less to beat
+QUICK_WORK = 5e5
 
 
 def solve_segment(
@@ -50,18 +53,25 @@ def solve_segment(
     """
     budget, segment = Budget(time_limit), as_segment(segment)
     solver, table = find_encoding(encoding), segment._table
+    search = partial(
+        least_template,
+        table,
+        budget=budget,
+        symmetry_breaking=symmetry_breaking,
+        advance_witnesses=advance_witnesses,
+        seed=require_seed(seed),
+    )
     with budget.catching_interrupt():
-        constructed = constructed_template(table)
-        outcome = least_template(
-            table,
-            solver,
-            budget,
-            ceiling=constructed.cnots if constructed else UNCONSTRUCTED_CEILING,
-            symmetry_breaking=symmetry_breaking,
-            advance_witnesses=advance_witnesses,
-            seed=require_seed(seed),
-            on_attempt=progress,
-        )
+        # Most small tables are solved in less time than a construction takes.
+        outcome = search(Search(work=QUICK_WORK), ceiling=CEILING) if encoding == "auto" else None
+        constructed = None
+        if not outcome or not outcome.template:
+            constructed = constructed_template(table)
+            ceiling = constructed.cnots if constructed else CEILING
+            outcome = search(solver, ceiling=ceiling, on_attempt=progress)
+        elif progress:
+            for attempt in outcome.attempts:
+                progress(attempt)
     template = outcome.template or constructed
     if not template:
         raise InputError(

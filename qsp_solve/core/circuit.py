@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from qsp_solve.core import qasm
 from qsp_solve.core.arrays import Floats, Ints
 from qsp_solve.core.errors import InputError, quoted
 
@@ -30,6 +31,13 @@ class Gate(NamedTuple):
     angles: tuple[float, ...] = ()
 
 
+class Readout(NamedTuple):
+    """Classical registers by name and size, and final measurements as qubit, register and bit."""
+
+    registers: tuple[tuple[str, int], ...] = ()
+    measurements: tuple[tuple[int, str, int], ...] = ()
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Circuit:
     """Single-qubit gates and CNOTs, with a global phase. Iterating gives each `Gate` in order.
@@ -43,6 +51,7 @@ class Circuit:
     _controls: Ints  # NO_CONTROL for a single-qubit gate
     _targets: Ints
     _angles: Floats  # a u3's theta, phi and lambda for each gate
+    _readout: Readout = Readout()  # noqa: RUF009 (it is immutable)
 
     @property
     def cnots(self) -> int:
@@ -71,47 +80,25 @@ class Circuit:
 
     def to_qasm(self, *, version: int = 2) -> str:
         """OpenQASM text. Version 2 cannot hold the global phase; version 3 keeps it."""
-        if version == 2:
-            lines = ["OPENQASM 2.0;", 'include "qelib1.inc";', f"qreg q[{self.num_qubits}];"]
-            lines += map(_statement, self)
-        elif version == 3:
-            lines = ["OPENQASM 3.0;", 'include "stdgates.inc";', f"qubit[{self.num_qubits}] q;"]
-            lines.append(f"gphase({_real(self.global_phase)});")
-            lines += (_statement(part) for gate in self for part in _with_plain_phase(gate))
-        else:
+        if version not in (2, 3):
             raise InputError(f"there is no OpenQASM version {quoted(version)}; use 2 or 3")
-        return "\n".join(lines) + "\n"
+        return (qasm.version_2 if version == 2 else qasm.version_3)(self)
 
     def to_qiskit(self) -> "QuantumCircuit":
         """The same circuit in Qiskit, with the global phase."""
-        from qiskit import QuantumCircuit
+        from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister
 
-        circuit = QuantumCircuit(self.num_qubits, global_phase=self.global_phase)
+        registers = {name: ClassicalRegister(size, name) for name, size in self._readout.registers}
+        qubits_register = QuantumRegister(self.num_qubits, qasm.unused_name("q", registers))
+        circuit = QuantumCircuit(
+            qubits_register, *registers.values(), global_phase=self.global_phase
+        )
         for name, qubits, angles in self:
             getattr(circuit, {"u1": "p", "u3": "u"}.get(name, name))(*angles, *qubits)
+        for qubit, name, bit in self._readout.measurements:
+            circuit.measure(qubit, registers[name][bit])
         return circuit
 
     def draw(self) -> str:
         """A text drawing, with qubit 0 on top."""
         return str(self.to_qiskit().draw("text"))
-
-
-def _with_plain_phase(gate: Gate) -> list[Gate]:
-    """Readers of OpenQASM 3 disagree on the phase of u3, but not on those of p and ry."""
-    if gate.name == "u1":
-        return [gate._replace(name="p")]
-    if gate.name != "u3":
-        return [gate]
-    theta, phi, lam = gate.angles
-    parts = (("p", lam), ("ry", theta), ("p", phi))
-    return [Gate(name, gate.qubits, (angle,)) for name, angle in parts if angle]
-
-
-def _statement(gate: Gate) -> str:
-    angles = f"({','.join(map(_real, gate.angles))})" if gate.angles else ""
-    return f"{gate.name}{angles} {','.join(f'q[{qubit}]' for qubit in gate.qubits)};"
-
-
-def _real(value: float) -> str:
-    text = repr(value)
-    return text if "." in text else text.replace("e", ".0e")  # the grammar wants a point

@@ -73,7 +73,9 @@ def _parse(text: str) -> ast.expr:
     text = re.sub(r"√\s*(\d+)", r"sqrt(\1)", text.strip().lower().translate(_SPELLINGS))
     text = re.sub(r"(?<=[\d.)])\s*(?=pi\b|sqrt|[ij]\b)", "*", text)
     text = re.sub(r"\barc(?=sin|cos|tan)", "a", text)
-    if not re.fullmatch(r"[a-z0-9.+\-*/() ]+", text) or re.search(r"[\d.] *(?!e[-+]?\d)[a-z]", text):
+    if not re.fullmatch(r"[a-z0-9.+\-*/() ]+", text) or re.search(
+        r"[\d.] *(?!e[-+]?\d)[a-z]", text
+    ):
         raise SyntaxError
     return ast.parse(text, mode="eval").body
 

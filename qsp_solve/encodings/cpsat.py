@@ -7,12 +7,11 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from qsp_solve.core import cpsat
-from qsp_solve.encodings.cpsat_structure import Structure
+from qsp_solve.encodings.cpsat_structure import Structure, is_too_large
 from qsp_solve.segment.problem import Decision, SegmentProblem, Verdict
 from qsp_solve.segment.witness import Witness
 
 CANDIDATES_PER_ROUND = 16  # CP-SAT restarts from nothing each round, so one round asks for several
-MAX_FLAGS = 200_000
 
 
 @dataclass(frozen=True)
@@ -20,9 +19,16 @@ class CpSat:
     name: str = "cpsat"
 
     def decide(self, problem: SegmentProblem, cnots: int) -> Decision:
-        if (cnots + 1) * len(problem.patterns) > MAX_FLAGS:
+        if is_too_large(problem, cnots):
             return Decision("unknown")
+        return self._solve(CutModel(problem, cnots))
+
+    def export(self, problem: SegmentProblem, cnots: int, kind: str) -> tuple[Decision, bytes]:
         model = CutModel(problem, cnots)
+        return self._solve(model), model.to_bytes(kind)
+
+    def _solve(self, model: "CutModel") -> Decision:
+        problem = model.problem
         known, conflicts = len(problem.witnesses), 0
         verdict: Verdict = "unknown"
         found: tuple[list[int], bool] = ([], False)
@@ -72,7 +78,9 @@ class CutModel(Structure):
     def _hits(self, witness: Witness) -> list[Any]:
         if len(witness.rows) == 2:  # the rows part ways at the first control on which they differ
             first, second = self.problem.patterns[list(witness.rows)].tolist()
-            return [s for step in self.select for i, s in enumerate(step) if (first ^ second) >> i & 1]
+            return [
+                s for step in self.select for i, s in enumerate(step) if (first ^ second) >> i & 1
+            ]
         return [self._unequal(witness, k) for k in range(1, self.cnots + 1)]
 
     def _unequal(self, witness: Witness, k: int) -> Any:
@@ -94,7 +102,7 @@ class CutModel(Structure):
             for flip in problem.flips
             for end in ends[problem.escapes(witness, ends, flip)]
         }
-        literals = []
+        literals: list[Any] = []
         for way in sorted(ways):
             flags = [self.reflected[-1][row] for row in rows]
             wanted = [flag if odd else ~flag for flag, odd in zip(flags, way, strict=True)]
@@ -115,7 +123,7 @@ def _vertices_with_distinct_signs(patterns: list[int], num_controls: int) -> Any
     return np.array(list(vertex_of.values()), np.int64)
 
 
-class _Candidates(cp_model.CpSolverSolutionCallback):
+class _Candidates(cp_model.CpSolverSolutionCallback):  # type: ignore[misc]
     def __init__(self, model: Structure) -> None:
         super().__init__()
         self._structure = model

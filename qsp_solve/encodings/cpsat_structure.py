@@ -2,9 +2,18 @@
 
 from typing import Any
 
+from google.protobuf import text_format
+from ortools.sat import cp_model_pb2
 from ortools.sat.python import cp_model
 
+from qsp_solve.encodings.export import EXPORT_HEADER
 from qsp_solve.segment.problem import SegmentProblem
+
+MAX_FLAGS = 20_000
+
+
+def is_too_large(problem: SegmentProblem, cnots: int) -> bool:
+    return (cnots + 1) * len(problem.patterns) > MAX_FLAGS
 
 
 class Structure:
@@ -14,6 +23,7 @@ class Structure:
     def __init__(self, problem: SegmentProblem, cnots: int) -> None:
         self.problem, self.cnots = problem, cnots
         self.model = model = cp_model.CpModel()
+        model.name = EXPORT_HEADER
         controls = range(problem.num_controls)
         self.select = [[model.new_bool_var(f"S_{k}_{i}") for i in controls] for k in range(cnots)]
         self.flip = model.new_bool_var("flip")
@@ -40,6 +50,13 @@ class Structure:
         proto = self.model.proto
         return {"variables": len(proto.variables), "constraints": len(proto.constraints)}
 
+    def to_bytes(self, kind: str) -> bytes:
+        """The model as a CP-SAT proto, as text (`pbtxt`) or binary (`pb`)."""
+        text = str(self.model.proto)
+        if kind == "pbtxt":
+            return text.encode()
+        return bytes(text_format.Parse(text, cp_model_pb2.CpModelProto()).SerializeToString())
+
     def _active(self, k: int, pattern: int) -> Any:
         active = self.model.new_bool_var(f"active_{k}_{pattern}")
         self.model.add(active == sum(s for i, s in enumerate(self.select[k]) if pattern >> i & 1))
@@ -52,6 +69,8 @@ class Structure:
         self.reflected.append(layer)
 
     def _order_steps_after_a_return(self) -> None:
-        for first, second, third in zip(self.select, self.select[1:], self.select[2:], strict=False):
+        for first, second, third in zip(
+            self.select, self.select[1:], self.select[2:], strict=False
+        ):
             for i in range(self.problem.num_controls):
                 self.model.add_bool_or([~first[i], ~second[i], *third[i + 1 :]])

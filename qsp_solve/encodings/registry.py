@@ -1,5 +1,6 @@
 """Finds an encoding by name. Solvers are imported only when they are used."""
 
+from dataclasses import replace
 from importlib import import_module
 
 from qsp_solve.core.errors import InputError, quoted, require_known
@@ -9,13 +10,18 @@ ENTRY_POINT_GROUP = "qsp_solve.encodings"
 BUILT_IN = {
     "auto": "search:Auto",
     "search": "search:Search",
+    "sat": "sat:Sat",
     "cpsat": "cpsat:CpSat",
+    "cpsat-grid": "cpsat_grid:CpSatGrid",
+    "milp": "milp:Milp",
+    "enumerate": "enumeration:Enumerate",
 }
 
 
 def find_encoding(choice: str | Encoding) -> Encoding:
+    """An object as it is, or the encoding named by text such as "sat:solver=glucose4"."""
     if isinstance(choice, str):
-        return _built_in(choice) if choice in BUILT_IN else _installed(choice)
+        return _built_in(choice) if choice.split(":")[0] in BUILT_IN else _installed(choice)
     if isinstance(choice, type) or not isinstance(choice, Encoding):
         raise InputError(
             f"{quoted(choice)} is no encoding; give a name, "
@@ -24,9 +30,21 @@ def find_encoding(choice: str | Encoding) -> Encoding:
     return choice
 
 
-def _built_in(name: str) -> Encoding:
+def _built_in(text: str) -> Encoding:
+    name, _, settings = text.partition(":")
     module, attribute = BUILT_IN[name].split(":")
-    encoding: Encoding = getattr(import_module(f"qsp_solve.encodings.{module}"), attribute)()
+    default = getattr(import_module(f"qsp_solve.encodings.{module}"), attribute)()
+    options = {key: value for key, value in vars(default).items() if key != "name"}
+    for setting in filter(None, settings.split(",")):
+        key, _, value = setting.partition("=")
+        if not options:
+            raise InputError(f"the encoding {name} has no settings; leave out {quoted(settings)}")
+        require_known(f"setting of {name},", key, options)
+        try:
+            options[key] = type(options[key])(value)
+        except ValueError:
+            raise InputError(f"cannot read {quoted(setting)}; give {key} a number") from None
+    encoding: Encoding = replace(default, name=text, **options)
     return encoding
 
 

@@ -15,7 +15,7 @@ from qsp_solve.segment.witness import SQUARE_WEIGHTS, conflicting_pairs, conflic
 SLICE = 5_000_000  # work between two looks at the clock; a unit is a few nanoseconds
 AUTO_WORK = 5e9
 MAX_ROWS = 4096
-CACHE_BITS = 15
+CACHE_BITS = 13
 VERDICTS: dict[int, Verdict] = {kernel.FOUND: "found", kernel.EXHAUSTED: "refuted"}
 
 
@@ -33,7 +33,7 @@ class Search:
             problem.notes.update(rows=_rows(problem), store=_store(problem), work=0)
         rows, store = problem.notes["rows"], problem.notes["store"]
         path = _path(cnots, len(problem.patterns))
-        known = int(store.count[0])
+        known = int(store.known[0])
         status = kernel.PAUSED
         while status == kernel.PAUSED and not problem.expired():
             allowance = min(SLICE, self._cap(problem) - problem.notes["work"])
@@ -46,8 +46,8 @@ class Search:
             controls=path.controls[1:].tolist() if status == kernel.FOUND else (),
             flip=bool(path.status[kernel.FLIP]),
             variables=cnots,
-            constraints=len(rows.conflicts) + int(store.count[0]),
-            cuts=int(store.count[0]) - known,
+            constraints=len(rows.conflicts) + int(store.known[0]),
+            cuts=int(store.known[0]) - known,
             conflicts=int(path.status[kernel.DEAD_ENDS]),
         )
 
@@ -95,16 +95,16 @@ def _needed_vertices(table: Table) -> Bools:
 def _store(problem: SegmentProblem) -> kernel.Store:
     slots = 1 << min(problem.num_controls, CACHE_BITS)
     store = kernel.Store(
-        count=np.zeros(1, np.int64),
+        known=np.zeros(1, np.int64),
         sizes=np.zeros(kernel.MAX_WITNESSES, np.int64),
         terms=np.empty((kernel.MAX_WITNESSES, kernel.MAX_SUPPORT, 2), np.int64),
         vertex_tags=np.zeros((slots, 2), np.int64),
         safe=np.empty((slots, 3, kernel.WORDS), np.int64),
-        cover_tags=np.zeros((slots, 3), np.int64),
+        next_steps=np.zeros((min(16 * slots, 1 << 13), 3), np.int64),
     )
     if problem._advance_witnesses:
         squares = conflicting_squares(problem._table, kernel.MAX_WITNESSES // 2)
-        store.count[0], store.sizes[: len(squares)] = len(squares), 4
+        store.known[0], store.sizes[: len(squares)] = len(squares), 4
         store.terms[: len(squares), :4, 0] = squares
         store.terms[: len(squares), :4, 1] = SQUARE_WEIGHTS
     return store

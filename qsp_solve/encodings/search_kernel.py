@@ -32,12 +32,12 @@ class Rows(NamedTuple):
 class Store(NamedTuple):
     """The witnesses, and two direct-mapped caches. All of it stays valid from K to K."""
 
-    count: Ints
+    known: Ints  # holds the number of witnesses
     sizes: Ints
     terms: Ints  # [witness, term] -> row and weight
     vertex_tags: Ints  # [slot] -> vertex + 1, and the number of witnesses worked out for it
     safe: Ints  # [slot] -> bit sets of witnesses: hit; hit or escaped, for each flip
-    cover_tags: Ints  # [slot] -> used controls + 1, and bounds on how many more are needed
+    next_steps: Ints  # [slot] -> used controls, steps left, and the controls that may come next
 
 
 class Path(NamedTuple):
@@ -61,18 +61,19 @@ class Path(NamedTuple):
 def advance(rows: Rows, store: Store, path: Path, allowance: int) -> tuple[int, int]:
     """Search on until the allowance is spent. Returns the status and the work done."""
     walk, used, missing, untried, hit = path.walk, path.used, path.missing, path.untried, path.hit
-    tags, covers, safe, needed = store.vertex_tags, store.cover_tags, store.safe, rows.needed
-    cnots, every_control = len(walk) - 1, (1 << rows.num_controls) - 1
+    tags, nexts, safe, needed = store.vertex_tags, store.next_steps, store.safe, rows.needed
+    cnots, conflicts, stack = len(walk) - 1, rows.conflicts, path.stack
     if cnots == 0:
         for flip in range(rows.num_flips):
             if _check_leaf(rows, store, path, flip) < 0:
                 return FOUND, 1
         return EXHAUSTED, 1
     if path.status[DEPTH] == 0:
-        untried[0], path.status[DEPTH] = every_control, 1
+        untried[0] = _next_steps(conflicts, rows.num_controls, walk[0], cnots, stack)[0]
+        path.status[DEPTH] = 1
         for is_needed in needed:
             missing[0] += is_needed
-    depth, work, dead_ends, count = path.status[DEPTH] - 1, 0, 0, store.count[0]
+    depth, work, dead_ends, count = path.status[DEPTH] - 1, 0, 0, store.known[0]
     while depth >= 0 and work < allowance:
         if untried[depth] == 0:
             depth -= 1
@@ -84,24 +85,13 @@ def advance(rows: Rows, store: Store, path: Path, allowance: int) -> tuple[int, 
         vertex, now_used = walk[depth] ^ 1 << control, used[depth] | 1 << control
         steps_left = cnots - depth - 1
 
-        slot = _slot(now_used, len(covers))
-        if covers[slot, 0] != now_used + 1:
-            covers[slot, 0], covers[slot, 1], covers[slot, 2] = now_used + 1, 0, 64
-        if covers[slot, 1] <= steps_left < covers[slot, 2]:
-            cost = _cover(rows.conflicts, now_used, steps_left, path.stack)
-            work += abs(cost)
-            if cost > 0:
-                covers[slot, 2] = steps_left
-            else:
-                covers[slot, 1] = steps_left + 1
-        if steps_left < covers[slot, 1]:
-            continue
-
         revisit = False
         if steps_left or len(needed):
             for earlier in range(depth - 1, -1, -2):
                 revisit |= walk[earlier] == vertex
-            missing[depth + 1] = missing[depth] - (len(needed) > 0 and needed[vertex] and not revisit)
+            missing[depth + 1] = missing[depth] - (
+                len(needed) > 0 and needed[vertex] and not revisit
+            )
             if missing[depth + 1] > steps_left:
                 continue
 
@@ -116,8 +106,15 @@ def advance(rows: Rows, store: Store, path: Path, allowance: int) -> tuple[int, 
             for word in range(WORDS):
                 hit[depth, word] = hit[depth - 1, word] | safe[slot, 0, word]
             # A revisit adds nothing, so the steps around it may be taken in ascending order.
-            ordered = revisit and rows.symmetry_breaking
-            untried[depth] = every_control & -(2 << control) if ordered else every_control
+            untried[depth] = -(2 << control) if revisit and rows.symmetry_breaking else -1
+            slot = _slot(now_used * 16 + steps_left, len(nexts))
+            if nexts[slot, 0] != now_used or nexts[slot, 1] != steps_left:
+                allowed, cost = _next_steps(
+                    conflicts, rows.num_controls, now_used, steps_left, stack
+                )
+                nexts[slot, 0], nexts[slot, 1], nexts[slot, 2] = now_used, steps_left, allowed
+                work += cost
+            untried[depth] &= nexts[slot, 2]
             continue
         for flip in range(rows.num_flips):
             word = 0
@@ -128,7 +125,7 @@ def advance(rows: Rows, store: Store, path: Path, allowance: int) -> tuple[int, 
                 if cost < 0:
                     return FOUND, work
                 work += cost
-                count = store.count[0]
+                count = store.known[0]
     path.status[DEPTH] = depth + 1
     path.status[DEAD_ENDS] += dead_ends
     return (PAUSED if depth >= 0 else EXHAUSTED), work
@@ -136,7 +133,24 @@ def advance(rows: Rows, store: Store, path: Path, allowance: int) -> tuple[int, 
 
 @kernel
 def _slot(key: int, slots: int) -> int:
-    return (key ^ (key // slots) * 0x9E3779B1 >> 7) & (slots - 1) if key >= slots else key
+    return (key if 0 <= key < slots else key * 0x1E3779B97F4A7C15 >> 40) & (slots - 1)
+
+
+@kernel
+def _next_steps(
+    conflicts: Ints, num_controls: int, used: int, steps: int, stack: Ints
+) -> tuple[int, int]:
+    """The controls after which the steps left can still meet every conflict, and the work done."""
+    work = _cover(conflicts, used, steps - 1, stack)
+    if work > 0:
+        return (1 << num_controls) - 1, work
+    allowed, work = 0, -work
+    for control in range(num_controls):
+        if not used >> control & 1:
+            cost = _cover(conflicts, used | 1 << control, steps - 1, stack)
+            allowed |= (cost > 0) << control
+            work += abs(cost)
+    return allowed, work
 
 
 @kernel
@@ -149,7 +163,7 @@ def _cover(conflicts: Ints, used: int, more: int, stack: Ints) -> int:
         while position < len(conflicts) and conflicts[position] & chosen:
             position += 1
         work += 1 + (position - start) // 4
-        if position == len(conflicts) or work > 1_000_000:  # too long to tell counts as yes
+        if position == len(conflicts) or work > 100_000:  # too long to tell counts as yes
             return work
         stack[level, 0], stack[level, 1], stack[level, 2] = chosen, banned, position
         stack[level, 3] = conflicts[position] & ~banned if level < more else 0
@@ -173,7 +187,7 @@ def _work_out(rows: Rows, store: Store, slot: int, vertex: int) -> int:
         for word in range(WORDS):
             safe[slot, 0, word], safe[slot, 1, word], safe[slot, 2, word] = 0, -1, -1
     work = 0
-    for witness in range(tags[slot, 1], store.count[0]):
+    for witness in range(tags[slot, 1], store.known[0]):
         total, norm, before, after = 0, 0, 0.0, 0.0
         for term in range(store.sizes[witness]):
             row, weight = store.terms[witness, term, 0], store.terms[witness, term, 1]
@@ -191,7 +205,7 @@ def _work_out(rows: Rows, store: Store, slot: int, vertex: int) -> int:
             offset = (1 - 2 * flip) * after - before
             if abs(offset - np.rint(offset)) > rows.tolerance * norm:
                 safe[slot, 1 + flip, word] &= ~bit
-    tags[slot, 1] = store.count[0]
+    tags[slot, 1] = store.known[0]
     return work
 
 
@@ -206,7 +220,7 @@ def _check_leaf(rows: Rows, store: Store, path: Path, flip: int) -> int:
     if eliminate(rows.patterns, path.walk, path.turns, rows.tolerance, echelon, origins, found) < 1:
         path.status[FLIP] = flip
         return -1
-    witness, size, reach = store.count[0], 0, 0
+    witness, size, reach = store.known[0], 0, 0
     for x in range(len(rows.patterns)):
         if found[0, x]:
             if witness < MAX_WITNESSES and size < MAX_SUPPORT:
@@ -214,5 +228,5 @@ def _check_leaf(rows: Rows, store: Store, path: Path, flip: int) -> int:
             size, reach = size + 1, x + 1
     if witness < MAX_WITNESSES and size <= MAX_SUPPORT:
         store.sizes[witness] = size
-        store.count[0] += 1
+        store.known[0] += 1
     return len(rows.patterns) + reach * len(path.walk) * (reach + len(path.walk)) // 4

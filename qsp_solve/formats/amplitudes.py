@@ -20,10 +20,12 @@ def amplitude(value: Any) -> complex:
         if isinstance(value, str):
             return complex_value(value)
         if isinstance(value, list | tuple) and len(value) == 2:
-            real, imaginary = (complex_value(v) if isinstance(v, str) else complex(v) for v in value)
+            real, imaginary = (
+                complex_value(v) if isinstance(v, str) else complex(v) for v in value
+            )
             return real + 1j * imaginary
         if isinstance(value, Number) or hasattr(value, "__complex__"):
-            return complex(value)  # type: ignore[arg-type]
+            return complex(value)
     except (TypeError, OverflowError):
         pass
     raise InputError(f"{quoted(value)} is no amplitude; give a number or a pair [re, im]")
@@ -35,7 +37,7 @@ def from_vector(values: Any, pad: bool) -> State:
         vector = vector.ravel()
     if vector.ndim != 1:
         raise InputError(
-            f"the amplitudes have the shape {vector.shape}; give a vector, or a single row or column"
+            f"the amplitudes have the shape {vector.shape}; give a vector, a single row or a column"
         )
     width = max(1, (len(vector) - 1).bit_length())
     if len(vector) != 1 << width and not (pad and len(vector)):
@@ -59,7 +61,7 @@ def from_terms(terms: Mapping[Any, Any], num_qubits: int | None = None) -> State
     width = len(keys[0]) if num_qubits is None else num_qubits
     if odd := next((key for key in keys if len(key) != width), None):
         raise InputError(
-            f"the bit strings have unequal lengths: {quoted(odd)} has {len(odd)} bits, not {width}; "
+            f"bit strings of unequal length: {quoted(odd)} has {len(odd)} bits, not {width}; "
             "write every one in full, with its leading zeros"
         )
     if len(set(keys)) < len(keys):
@@ -67,7 +69,7 @@ def from_terms(terms: Mapping[Any, Any], num_qubits: int | None = None) -> State
     amplitudes = np.array([amplitude(value) for value in terms.values()], complex)
     require_listable(width, int(np.count_nonzero(amplitudes)))
     characters = np.frombuffer("".join(keys).encode(), np.uint8).reshape(len(keys), width)
-    return State(characters.T[::-1] & 1, amplitudes).select(amplitudes != 0)
+    return State(characters.T[::-1] & np.uint8(1), amplitudes).select(amplitudes != 0)
 
 
 def _bit_string(key: Any) -> str:

@@ -23,7 +23,7 @@ def split_table(text: str) -> tuple[list[str], list[Line]]:
     lines = [
         (number, line)
         for number, raw in enumerate(text.translate(_SPACES).split("\n"), 1)
-        if (line := _COMMENT.sub("", raw).rstrip(" ")).strip(" \t,;\"")
+        if (line := _COMMENT.sub("", raw).rstrip(" ")).strip(' \t,;"')
     ]
     if not lines:
         raise InputError("the file holds no data; check the path")

@@ -71,7 +71,9 @@ def parse_json(text: str) -> Any:
     except InputError:
         raise
     except (RecursionError, ValueError):
-        raise InputError("the JSON is nested too deeply or has a huge number; simplify it") from None
+        raise InputError(
+            "the JSON is nested too deeply or has a huge number; simplify it"
+        ) from None
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

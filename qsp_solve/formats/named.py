@@ -33,7 +33,9 @@ def named_state(text: str) -> State:
     family, _, rest = text.partition(":")
     family = family.strip().lower()
     if not looks_like_name(text):
-        raise InputError(f"{quoted(text)} is no state name; use {', '.join(FORMS.values())} or a Path")
+        raise InputError(
+            f"{quoted(text)} is no state name; use {', '.join(FORMS.values())} or a Path"
+        )
     require_known("state name", family, FORMS)
     if family == "logic":
         bits = _logic(rest)
@@ -44,7 +46,9 @@ def named_state(text: str) -> State:
                 raise ValueError
             numbers = [int(f, 16 if family == "truth" and i else 10) for i, f in enumerate(fields)]
         except ValueError:
-            raise InputError(f"cannot read the name {quoted(text)}; write {FORMS[family]}") from None
+            raise InputError(
+                f"cannot read the name {quoted(text)}; write {FORMS[family]}"
+            ) from None
         require_width(numbers[0])
         bits = _BUILDERS[family](*numbers)
     if not bits.shape[1]:

@@ -43,7 +43,9 @@ def from_json(data: Any, pad: bool) -> State:
     width = None
     if isinstance(data, dict) and ("amplitudes" in data or "num_qubits" in data):
         if data.get("version", FORMAT_VERSION) != FORMAT_VERSION:
-            raise InputError(f"state version {quoted(data['version'])} is unknown; upgrade qsp-solve")
+            raise InputError(
+                f"state version {quoted(data['version'])} is unknown; upgrade qsp-solve"
+            )
         width, data = data.get("num_qubits"), data.get("amplitudes")
         if width is not None and (isinstance(width, bool) or not isinstance(width, int)):
             raise InputError(f"num_qubits is {quoted(width)}; give a whole number")
@@ -64,7 +66,9 @@ def _load_npy(data: bytes) -> Any:
     try:
         with warnings.catch_warnings(action="ignore"):
             old = np.lib.format.read_magic(file) == (1, 0)
-            read = np.lib.format.read_array_header_1_0 if old else np.lib.format.read_array_header_2_0
+            read = (
+                np.lib.format.read_array_header_1_0 if old else np.lib.format.read_array_header_2_0
+            )
             shape, _, dtype = read(file)
             if dtype.kind in "biufc" and math.prod(shape) * dtype.itemsize <= len(data):
                 return np.load(io.BytesIO(data), allow_pickle=False)
@@ -76,7 +80,9 @@ def _load_npy(data: bytes) -> Any:
 def _printed_array(text: str) -> Any:
     """What `print` or `repr` shows of an array."""
     if "..." in text:
-        raise InputError("the printed array is abridged with '...'; save it with numpy.save instead")
+        raise InputError(
+            "the printed array is abridged with '...'; save it with numpy.save instead"
+        )
     start, stop = text.find("["), text.rfind("]")
     if not 0 <= start < stop:
         raise InputError("the list is not closed; end it with ]")

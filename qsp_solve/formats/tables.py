@@ -37,7 +37,9 @@ def _from_text(text: str) -> dict[str, Any]:
     for number, cells in lines:
         with naming(f"line {number}"):
             if not 2 <= len(cells) <= 3:
-                raise InputError(f"there are {len(cells)} values; give a pattern, a start and an end")
+                raise InputError(
+                    f"there are {len(cells)} values; give a pattern, a start and an end"
+                )
             pattern = bits_in(cells[0]) or cells[0]
             start, end = [*cells[1:], ""][:2][:: -1 if end_first else 1]
             if pattern in rows:

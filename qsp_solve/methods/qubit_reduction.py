@@ -31,7 +31,7 @@ def clear_all(work: Workspace, job: Job) -> bool:
         before, terms = work.gates.cnots, len(work.amplitudes)
         if job.should_stop() or not clear_qubit(work, _next_target(work), job.steering):
             return False
-        # A long step on a sparse state is likely to repeat on each qubit that the terms do not need.
+        # A long step on a sparse state will likely repeat on each qubit that the terms can spare.
         step, spare = work.gates.cnots - before, len(work.live_qubits()) - terms.bit_length()
         forecast = 0.8 * step * spare if step > 100 else 0
         if work.gates.cnots + max(forecast, 0) >= job.ceiling:
@@ -43,6 +43,8 @@ def _next_target(work: Workspace) -> int:
     live, terms = work.live_qubits(), len(work.amplitudes)
     count = min(MAX_ESTIMATES, ESTIMATE_WORK // (len(live) * terms))
     is_full = terms == 1 << len(live)
-    if count < 2 or (is_full and len(np.unique(np.abs(work.amplitudes).round(12))) > max(terms - 8, 32)):
+    if count < 2 or (
+        is_full and len(np.unique(np.abs(work.amplitudes).round(12))) > max(terms - 8, 32)
+    ):
         return int(live[0])
     return int(min(live[:count], key=lambda target: clearing_estimate(work, target)))

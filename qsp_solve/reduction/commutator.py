@@ -10,7 +10,7 @@ from functools import cache
 import numpy as np
 
 from qsp_solve.core.arrays import Bits, Complexes, Ints
-from qsp_solve.core.matrices import H, IDENTITY, X, dagger, ry, rz
+from qsp_solve.core.matrices import IDENTITY, H, X, dagger, ry, rz
 from qsp_solve.reduction.run import Run
 from qsp_solve.segment.table import signs, walk_of
 from qsp_solve.segment.walsh import gray_controls
@@ -52,7 +52,10 @@ def _half_turn(controls: list[int], values: list[int], frame: Complexes) -> Gate
     """Where the controls have their values, a half turn about the axis that `frame` sends x to."""
     size = _turn_split(len(controls))[1]
     if len(controls) == 1:
-        steps, gates = np.array(controls), np.array([IDENTITY, IDENTITY if values[controls[0]] else X])
+        steps, gates = (
+            np.array(controls),
+            np.array([IDENTITY, IDENTITY if values[controls[0]] else X]),
+        )
     elif size == 0:
         local = np.append(gray_controls(len(controls)), len(controls) - 1)
         pattern = sum(values[control] << place for place, control in enumerate(controls))

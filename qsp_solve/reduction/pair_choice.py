@@ -17,7 +17,7 @@ _PRICES = np.array([merge_cnots(count) for count in range(MAX_CONTROLS + 1)])
 
 
 class Merge(NamedTuple):
-    """CNOTs from the target to the `aligned` qubits leave the pair differing in the target alone."""
+    """CNOTs from the target to the `aligned` qubits leave the pair differing only there."""
 
     pair: Ints
     target: int
@@ -83,10 +83,14 @@ def _single_out(columns: Words, others: Words, a: int, b: int, target: int, cont
             through, invert = none - differs, (bit ^ (differs & target_bit)) - one
             matches = 0
             for w in range(len(others)):
-                matches += popcount((columns[qubit, w] ^ (columns[target, w] & through) ^ invert) & others[w])
+                matches += popcount(
+                    (columns[qubit, w] ^ (columns[target, w] & through) ^ invert) & others[w]
+                )
             if matches < left:
                 left, controls[count], best_through, best_invert = matches, qubit, through, invert
         for w in range(len(others)):
-            others[w] &= columns[controls[count], w] ^ (columns[target, w] & best_through) ^ best_invert
+            others[w] &= (
+                columns[controls[count], w] ^ (columns[target, w] & best_through) ^ best_invert
+            )
         count += 1
     return count

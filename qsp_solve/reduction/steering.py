@@ -77,7 +77,9 @@ class Steering:
             if len(usable) > MAX_CONTROLS:
                 return None
         patterns, rows = np.unique(to_indices(bits[usable]), return_index=True)
-        table = Table(len(usable), patterns, start[rows], np.full(len(rows), end), period, TOLERANCE)
+        table = Table(
+            len(usable), patterns, start[rows], np.full(len(rows), end), period, TOLERANCE
+        )
         report_table(table)
         best = constructed_template(table)
         if best and best.cnots > 1:

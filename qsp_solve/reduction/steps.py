@@ -26,7 +26,9 @@ def clearing_estimate(work: Workspace, target: int) -> tuple[int, int]:
     return len(rows), len(terms)
 
 
-def merge_pair(work: Workspace, target: int, controls: Ints, pair: Ints, steering: Steering) -> None:
+def merge_pair(
+    work: Workspace, target: int, controls: Ints, pair: Ints, steering: Steering
+) -> None:
     """Merge two terms that differ only in the target, and that the controls single out."""
     first, rows = group_columns(work.bits[controls])
     patterns, row = work.bits[controls].take(first, axis=1), rows[pair[0]]

@@ -40,7 +40,7 @@ class Workspace:
         return first, vectors
 
     def clear(self, target: int, controls: Ints, run: Run, terms: Ints, vectors: Complexes) -> None:
-        """Apply a run that turns the vectors from `pairs` to |0>. Its control i is `controls[i]`."""
+        """Apply a run that turns the vectors from `pairs` to |0>. Control i is `controls[i]`."""
         self.gates.run(target, controls[run.controls], run.gates)
         self.bits, self.amplitudes = self.bits.take(terms, axis=1), run.applied_to(vectors)[:, 0]
         self.bits[target] = 0

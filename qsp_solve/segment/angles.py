@@ -7,7 +7,7 @@ import numpy as np
 
 from qsp_solve.core.arrays import Floats, Ints
 from qsp_solve.segment.lattice import eliminate, scratch
-from qsp_solve.segment.table import Table, Template, signs, walk_of
+from qsp_solve.segment.table import ACCEPTED_MISS, Table, Template, signs, walk_of
 
 
 def fit_template(table: Table, controls: Sequence[int] | Ints, flip: bool) -> Template | None:
@@ -24,21 +24,24 @@ def fit_template(table: Table, controls: Sequence[int] | Ints, flip: bool) -> Te
     pivots = np.flatnonzero(np.diagonal(echelon))
     rough = np.linalg.solve(echelon[pivots][:, pivots], origins[pivots] @ turns % 1) % 1
     wraps = np.round(signs(walk[pivots], table.patterns[:, None]) @ rough - turns)
-    return solve_over_reals(table, controls, flip, pivots, offsets + table.period * wraps)
+    # Angles that need no wrap are the plainer ones, and come first.
+    return solve_over_reals(table, controls, flip, pivots, offsets, offsets + table.period * wraps)
 
 
 def solve_over_reals(
-    table: Table, controls: Sequence[int] | Ints, flip: bool, pivots: Ints, offsets: Floats
+    table: Table, controls: Sequence[int] | Ints, flip: bool, pivots: Ints, *offsets: Floats
 ) -> Template | None:
-    """Solve for the angles at the independent steps `pivots`. The other angles are zero."""
+    """The angles for the first `offsets` that can be met. Those off the `pivots` are zero."""
     matrix = signs(walk_of(controls)[pivots], table.patterns[:, None]).astype(float)
-    angles = np.zeros(len(controls) + 1)
-    if len(pivots) == len(table):
-        angles[pivots] = np.linalg.solve(matrix, offsets)
-    else:
-        angles[pivots] = np.linalg.lstsq(matrix, offsets)[0]
-    template = Template(np.asarray(controls, np.int64), flip, tidy(angles, table.period))
-    return template if table.is_met_by(template) else None
+    goals = np.transpose(offsets)
+    is_square = len(pivots) == len(table)
+    solved = np.linalg.solve(matrix, goals) if is_square else np.linalg.lstsq(matrix, goals)[0]
+    misses = np.abs(matrix @ solved - goals).max(axis=0, initial=0)
+    for column in np.flatnonzero(misses <= ACCEPTED_MISS * table.tolerance):
+        angles = np.zeros(len(controls) + 1)
+        angles[pivots] = solved[:, column]
+        return Template(np.asarray(controls, np.int64), flip, tidy(angles, table.period))
+    return None
 
 
 def tidy(angles: Floats, period: float) -> Floats:

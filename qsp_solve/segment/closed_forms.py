@@ -21,7 +21,9 @@ def closed_forms(
     """
     walk = walk_of(template.controls)
     matrix = signs(walk, table.patterns[:, None])
-    wraps = np.round((matrix @ template.angles - table.offsets(walk[-1], template.flip)) / table.period)
+    wraps = np.round(
+        (matrix @ template.angles - table.offsets(walk[-1], template.flip)) / table.period
+    )
     period, half = round(table.period / np.pi) * sympy.pi, sympy.pi / 2
     last_signs = (matrix[:, -1] * (-1 if template.flip else 1)).tolist()
     offsets = [
@@ -54,7 +56,9 @@ def _solve(matrix: Any, offsets: list[Any]) -> list[Any]:
         for row, part in zip(rows, parts, strict=True)
     ]
     reduced, pivots = DomainMatrix.from_Matrix(sympy.Matrix(augmented)).rref()
-    for pivot, factors in zip(pivots, reduced.to_Matrix()[:, len(solution) :].tolist(), strict=True):
+    for pivot, factors in zip(
+        pivots, reduced.to_Matrix()[:, len(solution) :].tolist(), strict=True
+    ):
         solution[pivot] = sympy.Add(*(f * c for f, c in zip(factors, constants, strict=True)))
     return solution
 

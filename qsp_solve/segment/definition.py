@@ -44,7 +44,9 @@ class Segment:
         if unknown := [key for key in table if key not in FIELDS]:
             raise InputError(f"the table has a field {quoted(unknown[0])}; use {', '.join(FIELDS)}")
         if table.get("version", FORMAT_VERSION) != FORMAT_VERSION:
-            raise InputError(f"table version {quoted(table['version'])} is unknown; upgrade qsp-solve")
+            raise InputError(
+                f"table version {quoted(table['version'])} is unknown; upgrade qsp-solve"
+            )
         width, period = _width(table), _period(table.get("period", "4*pi"))
         rows, angles = {}, []
         for pattern, row in table["rows"].items():
@@ -73,8 +75,14 @@ class Segment:
 
 def _width(table: Mapping[str, Any]) -> int:
     width = table.get("num_controls", len(str(next(iter(table["rows"]), ""))))
-    if isinstance(width, bool) or not isinstance(width, Integral) or not 0 <= int(width) <= MAX_CONTROLS:
-        raise InputError(f"num_controls is {quoted(width)}; give a whole number up to {MAX_CONTROLS}")
+    if (
+        isinstance(width, bool)
+        or not isinstance(width, Integral)
+        or not 0 <= int(width) <= MAX_CONTROLS
+    ):
+        raise InputError(
+            f"num_controls is {quoted(width)}; give a whole number up to {MAX_CONTROLS}"
+        )
     return int(width)
 
 
@@ -88,7 +96,9 @@ def _period(given: object) -> str:
 
 def _row(pattern: object, row: Any, width: int) -> tuple[Any, Any]:
     if not isinstance(pattern, str) or len(pattern) != width or pattern.strip("01"):
-        raise InputError(f"the row {quoted(pattern)} is no pattern; write {width} characters 0 or 1")
+        raise InputError(
+            f"the row {quoted(pattern)} is no pattern; write {width} characters 0 or 1"
+        )
     if row is None:
         return None, None
     if not (isinstance(row, list | tuple) or np.ndim(row) == 1) or len(row) != 2:
@@ -98,14 +108,18 @@ def _row(pattern: object, row: Any, width: int) -> tuple[Any, Any]:
 
 def _radians(angle: Any, pattern: str) -> float:
     if isinstance(angle, bool) or not isinstance(_plain(angle), Real | str):
-        raise InputError(f'row {pattern} has the angle {quoted(angle)}; give radians or text like "pi/2"')
+        raise InputError(
+            f'row {pattern} has the angle {quoted(angle)}; give radians or text like "pi/2"'
+        )
     angle = _plain(angle)
     try:
         value = real_value(angle) if isinstance(angle, str) else angle
     except InputError as error:
         raise InputError(f"row {pattern}: {error}") from None
     if not abs(value) <= MAX_ANGLE:
-        raise InputError(f"row {pattern} has the angle {quoted(angle)}; keep it within {MAX_ANGLE:g}")
+        raise InputError(
+            f"row {pattern} has the angle {quoted(angle)}; keep it within {MAX_ANGLE:g}"
+        )
     return float(value)
 
 

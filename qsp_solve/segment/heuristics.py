@@ -19,21 +19,18 @@ def constructed_template(table: Table) -> Template | None:
     if not len(table):
         return Template(np.zeros(0, np.int64), False, np.zeros(1))
     small, needed = _on_needed_controls(table)
-    is_full = len(small) == 1 << small.num_controls
-    if is_full or 2 * len(small) > 1 << small.num_controls:
-        best = walsh_walk(small)
-    else:
-        best = None
-    best = best and best.renamed(needed)
-    if not is_full:
-        # Where no rows fell together, the spare controls keep the walk from being boxed in.
-        roomy = len(small) == len(table)
-        walk = rank_raising_walk(table if roomy else small)
-        if walk and (not best or walk.cnots < best.cnots):
-            best = walk if roomy else walk.renamed(needed)
-    if not best and (best := walsh_walk(small)):
-        best = best.renamed(needed)
-    return best
+    empty_rows = (1 << small.num_controls) - len(small)
+    walk = None
+    if empty_rows and len(small) == len(table):
+        walk = rank_raising_walk(table)  # the spare controls keep the walk from being boxed in
+    elif empty_rows and (walk := rank_raising_walk(small)):
+        walk = walk.renamed(needed)
+    if walk and empty_rows >= len(small):  # padded with so many zeros, no spectrum is sparse
+        return walk
+    spectral = walsh_walk(small)
+    if not spectral or (walk and walk.cnots < spectral.cnots):
+        return walk
+    return spectral.renamed(needed)
 
 
 def _on_needed_controls(table: Table) -> tuple[Table, Ints]:

@@ -57,7 +57,8 @@ def least_template(
         advance_witnesses=advance_witnesses,
         seed=seed,
     )
-    template, bound, attempts, caveats = None, 0, [], {}
+    template, bound, attempts = None, 0, []
+    caveats: dict[str, None] = {}
     while bound < ceiling and not budget.expired():
         started = time.perf_counter()
         decision = encoding.decide(problem, bound)
@@ -85,7 +86,7 @@ def _checked(problem: SegmentProblem, decision: Decision, cnots: int, name: str)
     controls, flip = decision.controls, bool(decision.flip)
     if len(controls) == cnots and all(0 <= control < problem.num_controls for control in controls):
         template = fit_template(problem._table, controls, flip)
-        if template or not problem.refute(controls, flip):
+        if template or not problem.is_refutable(controls, flip):
             return template
     raise VerificationError(
         f"the encoding {name!r} gave controls {list(controls)} for K = {cnots}, which do not fit; "

@@ -8,10 +8,9 @@ from typing import Any, Literal, Protocol, runtime_checkable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from qsp_solve.core.arrays import Bools
+from qsp_solve.core.arrays import Bools, Floats
 from qsp_solve.core.budget import Budget
 from qsp_solve.segment import witness as witnesses
-from qsp_solve.segment.angles import fit_template
 from qsp_solve.segment.table import Table, walk_of
 from qsp_solve.segment.witness import Witness
 
@@ -83,9 +82,13 @@ class SegmentProblem:
         """Whether the time is up or Ctrl-C was pressed. If so, answer `unknown`."""
         return self._budget.expired()
 
-    def fits(self, controls: Sequence[int], flip: bool) -> bool:
-        """Whether some angles make this template meet every row."""
-        return fit_template(self._table, controls, flip) is not None
+    def offsets(self, reflected: bool) -> Floats:
+        """What sum_k (+-theta_k) must be on each row, if the row ends up reflected or not."""
+        return self._table.offsets(0, reflected)
+
+    def is_refutable(self, controls: Sequence[int], flip: bool) -> bool:
+        """Whether a witness rules this template out. Quicker than `refute`, and keeps nothing."""
+        return witnesses.has_witness(self._table, walk_of(controls), flip)
 
     def refute(self, controls: Sequence[int], flip: bool) -> list[Witness]:
         """Witnesses that rule this template out. They are also added to `witnesses`.

@@ -1,6 +1,7 @@
 """What `solve_segment` returns."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -61,10 +62,16 @@ class SegmentResult:
     @cached_property
     def circuit(self) -> Circuit:
         """The gates, with control i on qubit i and the target on the last qubit."""
-        controls = np.full(2 * self.cnots + 2, NO_CONTROL)
-        angles = np.zeros((len(controls), 3))
-        controls[1:-1:2], angles[::2, 0] = self.controls, self.angles
-        angles[-1] = (math.pi, 0, math.pi) if self.flip else 0
-        keep = (controls != NO_CONTROL) | angles.any(axis=1)
-        targets = np.full(np.count_nonzero(keep), self.segment.num_controls)
-        return Circuit(self.segment.num_controls + 1, 0.0, controls[keep], targets, angles[keep])
+        return template_circuit(self.segment.num_controls, self.controls, self.flip, self.angles)
+
+
+def template_circuit(
+    target: int, controls: Sequence[int], flip: bool, angles: Sequence[float]
+) -> Circuit:
+    all_controls = np.full(2 * len(controls) + 2, NO_CONTROL)
+    all_angles = np.zeros((len(all_controls), 3))
+    all_controls[1:-1:2], all_angles[::2, 0] = controls, angles
+    all_angles[-1] = (math.pi, 0, math.pi) if flip else 0
+    keep = (all_controls != NO_CONTROL) | all_angles.any(axis=1)
+    targets = np.full(np.count_nonzero(keep), target)
+    return Circuit(target + 1, 0.0, all_controls[keep], targets, all_angles[keep])

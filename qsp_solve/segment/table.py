@@ -73,7 +73,9 @@ class Template:
 
     def mirrored(self) -> "Template":
         """The inverse, with its X moved back to the end."""
-        return Template(self.controls[::-1], self.flip, self.angles[::-1] * (1 if self.flip else -1))
+        return Template(
+            self.controls[::-1], self.flip, self.angles[::-1] * (1 if self.flip else -1)
+        )
 
     def renamed(self, controls: Ints) -> "Template":
         return replace(self, controls=controls[self.controls])
@@ -91,7 +93,7 @@ def signs(vertices: Array | int, patterns: Array | int) -> Ints:
     return 1 - 2 * parity
 
 
-def walsh_transform(values: Floats) -> Floats:
+def walsh_transform(values: Array) -> Floats:
     """sum_x values[x] (-1)^(p . x) for every p."""
     result = values.astype(float)
     for bit in range(len(values).bit_length() - 1):

@@ -29,8 +29,10 @@ class Witness:
 
 def hits(table: Table, witness: Witness, vertices: Ints) -> Bools:
     """For each vertex p, whether sum_x y[x] (-1)^(p . x) is nonzero."""
-    sums = signs(vertices[:, None], table.patterns[list(witness.rows)]) @ np.array(witness.weights)
-    return np.asarray(sums != 0)
+    sums: Ints = signs(vertices[:, None], table.patterns[list(witness.rows)]) @ np.array(
+        witness.weights
+    )
+    return sums.astype(bool)
 
 
 def escapes(table: Table, witness: Witness, vertices: Ints, flip: bool) -> Bools:
@@ -38,7 +40,13 @@ def escapes(table: Table, witness: Witness, vertices: Ints, flip: bool) -> Bools
     rows, weights = list(witness.rows), np.array(witness.weights)
     sign = signs(vertices[:, None], table.patterns[rows]) * (-1 if flip else 1)
     total = (sign * (table.end[rows] - np.pi / 2) - (table.start[rows] - np.pi / 2)) @ weights
-    return table.distance_to_zero(total) <= table.tolerance * np.abs(weights).sum()
+    return table.distance_to_zero(total) <= table.tolerance * sum(map(abs, witness.weights))
+
+
+def has_witness(table: Table, walk: Ints, flip: bool) -> bool:
+    turns = table.offsets(walk[-1], flip) / table.period
+    space, found = scratch(len(walk), len(table)), np.empty((1, len(table)), np.int64)
+    return eliminate(table.patterns, walk, turns, table.tolerance / table.period, *space, found) > 0
 
 
 def witnesses_against(table: Table, walk: Ints, flip: bool, most: int) -> list[Witness]:
@@ -50,7 +58,7 @@ def witnesses_against(table: Table, walk: Ints, flip: bool, most: int) -> list[W
     by_pattern = np.argsort(seen, kind="stable")
     shuffle = np.random.default_rng(walk).permutation
     witnesses: set[Witness] = set()
-    for order in (by_pattern, by_pattern[::-1], shuffle(len(table)), shuffle(len(table))):
+    for order in (np.arange(len(table)), by_pattern, by_pattern[::-1], shuffle(len(table))):
         found = np.empty((min(len(table), 32), len(table)), np.int64)
         space = scratch(len(walk), len(table))
         count = eliminate(table.patterns[order], walk, turns[order], tolerance, *space, found)

@@ -54,6 +54,11 @@ def final_state(circuit: Circuit) -> tuple[State, float]:
 
 def distance(circuit: Circuit, wanted: State, *, up_to_phase: bool = False) -> float:
     """An upper bound, tight to rounding, on the 2-norm of (prepared - wanted)."""
+    if circuit.num_qubits != wanted.num_qubits:
+        raise InputError(
+            f"the circuit has {circuit.num_qubits} qubits and the state has {wanted.num_qubits}; "
+            "give a circuit and a state of the same width"
+        )
     prepared, lost = final_state(circuit)
     first, slot = group_columns(np.concatenate([prepared.bits, wanted.bits], axis=1))
     ours, theirs = np.zeros((2, len(first)), complex)

@@ -1,6 +1,7 @@
 """Turns a circuit into runs of gates on one target, and fuses a run into lookup tables."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from qsp_solve.core.arrays import Complexes, Floats, Ints
 from qsp_solve.core.circuit import NO_CONTROL, Circuit
 
-SHORT_RUN = 12  # fusing fewer gates than this costs more than it saves
+SHORT_RUN = 48  # fusing fewer gates than this costs more than it saves
 
 
 class Run(NamedTuple):
@@ -29,7 +30,7 @@ class Block(NamedTuple):
 def runs_of(circuit: Circuit) -> Iterator[Run]:
     targets, matrices = circuit._targets, _matrices(circuit._angles)
     edges = [*np.flatnonzero(np.diff(targets, prepend=-1)).tolist(), len(targets)]
-    for start, stop in zip(edges, edges[1:], strict=False):
+    for start, stop in pairwise(edges):
         yield Run(int(targets[start]), circuit._controls[start:stop], matrices[start:stop])
 
 

@@ -12,8 +12,8 @@ def worst_row_error(
     circuit: Circuit, patterns: Ints, start: Floats, end: Floats, period: float
 ) -> float:
     """The largest angle by which the target misses `end`, modulo the period."""
-    zero, one = np.cos(start / 2) + 0j, np.sin(start / 2) + 0j
+    pairs = np.array([np.cos(start / 2), np.sin(start / 2)], complex)
     for run in runs_of(circuit):
-        zero, one = apply_to_pairs(run, patterns.view(np.uint64)[None], zero, one)
-    miss = (2 * np.arctan2(one.real, zero.real) - end) / period
+        pairs = apply_to_pairs(run, patterns.view(np.uint64)[None], pairs)
+    miss = (2 * np.arctan2(pairs[1].real, pairs[0].real) - end) / period
     return float(np.max(np.abs(miss - np.round(miss)) * period, initial=0.0))

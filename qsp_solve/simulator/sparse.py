@@ -4,7 +4,7 @@ import numpy as np
 
 from qsp_solve.core.arrays import Bits, Complexes, Words
 from qsp_solve.core.circuit import NO_CONTROL
-from qsp_solve.simulator.fusion import Run, fuse
+from qsp_solve.simulator.fusion import SHORT_RUN, Run, fuse
 
 DUST = 1e-12  # what cancelled amplitudes leave behind; kept, it would double with every run
 MAX_DUST_NORM = 1e-11  # more than this at once is a real tail of the state
@@ -27,10 +27,10 @@ class SparseVector:
                 self.keys[word] ^= _bit(self.keys, control) << shift
             return
         keys, pairs = self._pairs(run.target)
-        zero, one = apply_to_pairs(run, keys, *pairs)
+        pairs = apply_to_pairs(run, keys, pairs)
         keys = np.concatenate([keys, keys], axis=1)
-        keys[word, len(zero) :] |= np.uint64(1) << shift
-        self._keep_all_but_dust(keys, np.concatenate([zero, one]))
+        keys[word, pairs.shape[1] :] |= np.uint64(1) << shift
+        self._keep_all_but_dust(keys, pairs.ravel())
 
     def bits(self) -> Bits:
         return np.array([_bit(self.keys, q).astype(np.uint8) for q in range(self.num_qubits)])
@@ -63,17 +63,22 @@ class SparseVector:
         self.keys, self.amplitudes = keys.compress(~dust, axis=1), amplitudes[~dust]
 
 
-def apply_to_pairs(
-    run: Run, keys: Words, zero: Complexes, one: Complexes
-) -> tuple[Complexes, Complexes]:
+def apply_to_pairs(run: Run, keys: Words, pairs: Complexes) -> Complexes:
     """Run the gates on the target's two amplitudes, for each pattern of the other qubits."""
-    for block in fuse(run, len(zero)):
-        index = np.zeros(len(zero) if block.controls else 1, np.uint64)
+    if len(run.controls) < SHORT_RUN:
+        for control, matrix in zip(run.controls.tolist(), run.matrices, strict=True):
+            if control == NO_CONTROL:
+                pairs = matrix[:, :1] * pairs[0] + matrix[:, 1:] * pairs[1]
+            else:
+                pairs = np.where(_bit(keys, control), pairs[::-1], pairs)
+        return pairs
+    for block in fuse(run, pairs.shape[1]):
+        index = np.zeros(pairs.shape[1], np.uint64)
         for position, control in enumerate(block.controls):
             index |= _bit(keys, control) << np.uint64(position)
-        a, b, c, d = block.table.reshape(-1, 4).T.take(index.view(np.int64), axis=1)
-        zero, one = a * zero + b * one, c * zero + d * one
-    return zero, one
+        table = block.table.T.take(index.view(np.int64), axis=2)
+        pairs = table[0] * pairs[0] + table[1] * pairs[1]
+    return pairs
 
 
 def _bit(keys: Words, qubit: int) -> Words:

@@ -1,0 +1,106 @@
+"""The compare command: its arguments for each kind of study."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from qsp_solve.cli import options
+
+app = typer.Typer(rich_markup_mode=None, help="Compare heuristics, encodings or methods.")
+
+Tables = Annotated[
+    list[str] | None,
+    typer.Argument(
+        metavar="INPUT...",
+        help="Table files, .jsonl files of tables, or folders. A state, by name or as JSON or "
+        ".npy, stands for all segments met in preparing it.",
+    ),
+]
+States = Annotated[list[str], typer.Argument(metavar="STATE...", help="Names, files or folders.")]
+ExtraStates = Annotated[
+    list[str] | None, typer.Option("--state", help="A state in a text or CSV file; repeatable.")
+]
+Report = Annotated[
+    Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write a .csv or .json file.")
+]
+Csv = Annotated[bool, typer.Option("--csv", help="Print the rows as CSV.")]
+Plot = Annotated[Path | None, typer.Option(metavar="FILE", help="Write a .png, .svg or .pdf plot.")]
+Limit = Annotated[float, typer.Option(min=0, metavar="SECONDS", help="The cap on each solve.")]
+
+
+@app.command()
+def heuristics(
+    inputs: Tables = None,
+    state: ExtraStates = None,
+    time_limit: Limit = 10,
+    output: Report = None,
+    as_json: options.Json = False,
+    as_csv: Csv = False,
+    plot: Plot = None,
+) -> None:
+    """The K of each heuristic beside the exact K. The plot is a histogram of the gaps."""
+    from qsp_solve.cli.reporting import Reporting
+    from qsp_solve.studies.heuristics import heuristics_study
+    from qsp_solve.studies.inputs import named_tables
+
+    Reporting(output, as_json, as_csv, plot).run(
+        lambda: heuristics_study(named_tables(inputs or [], state or []), time_limit)
+    )
+
+
+@app.command()
+def encodings(
+    inputs: Tables = None,
+    state: ExtraStates = None,
+    encoding: Annotated[list[str] | None, typer.Option(help="Repeatable. Default: all.")] = None,
+    time_limit: Limit = 10,
+    symmetry_breaking: options.SymmetryBreaking = True,
+    advance_witnesses: options.AdvanceWitnesses = True,
+    output: Report = None,
+    as_json: options.Json = False,
+    as_csv: Csv = False,
+    plot: Plot = None,
+) -> None:
+    """Encodings side by side: solved, time and model size. The plot is a cactus plot."""
+    from qsp_solve.cli.reporting import Reporting
+    from qsp_solve.studies.encodings import DEFAULT_ENCODINGS, encodings_study
+    from qsp_solve.studies.inputs import named_tables
+
+    Reporting(output, as_json, as_csv, plot).run(
+        lambda: encodings_study(
+            named_tables(inputs or [], state or []),
+            encoding or DEFAULT_ENCODINGS,
+            time_limit,
+            symmetry_breaking=symmetry_breaking,
+            advance_witnesses=advance_witnesses,
+        )
+    )
+
+
+@app.command()
+def methods(
+    states: States,
+    method: Annotated[list[str] | None, typer.Option(help="Repeatable.")] = None,
+    effort: options.Effort = "normal",
+    time_limit: Limit = 60,
+    seed: options.Seed = 0,
+    output: Report = None,
+    as_json: options.Json = False,
+    as_csv: Csv = False,
+    plot: Plot = None,
+) -> None:
+    """Methods side by side on states."""
+    from qsp_solve.cli.reporting import Reporting
+    from qsp_solve.studies.inputs import named_states
+    from qsp_solve.studies.methods import DEFAULT_METHODS, methods_study
+
+    Reporting(output, as_json, as_csv, plot).run(
+        lambda: methods_study(
+            named_states(states),
+            method or DEFAULT_METHODS,
+            effort=effort,
+            time_limit=time_limit,
+            seed=seed,
+        )
+    )

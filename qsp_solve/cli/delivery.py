@@ -1,0 +1,94 @@
+"""Hands a result to the user: as a file, as JSON, as a drawing or as a summary."""
+
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import typer
+
+from qsp_solve.cli.options import INTERRUPTED
+from qsp_solve.cli.terminal import counted
+from qsp_solve.core.errors import InputError, require_known
+from qsp_solve.core.result import Result
+from qsp_solve.formats.files import require_writable, write_whole
+from qsp_solve.formats.results import (
+    FORMAT_OF_SUFFIX,
+    OUTPUT_FORMATS,
+    circuit_text,
+    result_fields,
+    to_json,
+)
+
+MAX_DRAWN_GATES = 5000
+
+
+@dataclass(frozen=True)
+class Delivery:
+    """Made before the work starts, so that a bad path fails at once."""
+
+    output: str | None
+    output_format: str | None
+    as_json: bool
+    draw: bool
+
+    def __post_init__(self) -> None:
+        if self.output_format:
+            require_known("format", self.output_format, OUTPUT_FORMATS)
+            if not self.output:
+                raise InputError("--format says what -o writes; add -o FILE or -o -")
+        if (self.output == "-") + self.as_json + self.draw > 1:
+            raise InputError("-o -, --json and --draw each need standard output; choose one")
+        if self.output not in (None, "-"):
+            require_writable(Path(str(self.output)))
+
+    def result(self, result: Result, *notes: str) -> None:
+        lines = [
+            f"{counted(result.cnots, 'CNOT')} on {counted(result.circuit.num_qubits, 'qubit')}: "
+            f"{claim(result)}",
+            f"scope: {result.scope}",
+            *([f"optimal within: {result.optimal_within}"] if result.optimal_within else []),
+            f"method: {result.method}, in {result.seconds:.2f} s",
+            f"verified: error {result.error:.1e}",
+            *notes,
+        ]
+        self.send(result, lambda: result_fields(result), lambda: lines)
+
+    def send(
+        self, result: Any, fields: Callable[[], dict[str, Any]], summary: Callable[[], list[str]]
+    ) -> None:
+        if self.output:
+            kind = self.output_format or FORMAT_OF_SUFFIX.get(
+                Path(self.output).suffix.lower(), "qasm2"
+            )
+            text = to_json(fields()) if kind == "json" else circuit_text(result.circuit, kind)
+            write_output(self.output, text)
+        if self.as_json:
+            sys.stdout.write(to_json(fields()))
+        elif self.output != "-":
+            if self.draw:
+                too_long = len(result.circuit) > MAX_DRAWN_GATES
+                print(
+                    "(too many gates to draw; use -o FILE)" if too_long else result.circuit.draw()
+                )
+            print(*summary(), *([f"wrote {self.output}"] if self.output else []), sep="\n")
+        if result.interrupted:
+            raise typer.Exit(INTERRUPTED)
+
+
+def write_output(output: str, content: str | bytes) -> None:
+    if output != "-":
+        write_whole(Path(output), content)
+    elif isinstance(content, str):
+        sys.stdout.write(content)
+    else:
+        sys.stdout.buffer.write(content)
+
+
+def claim(result: Any) -> str:
+    if result.status == "optimal":
+        return "optimal"
+    return f"feasible, lower bound {result.lower_bound}" + (
+        " (interrupted)" if result.interrupted else ""
+    )

@@ -1,0 +1,35 @@
+"""The options and exit statuses that several commands share."""
+
+from typing import Annotated
+
+from typer import Option
+
+CHECK_FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
+
+Output = Annotated[
+    str | None,
+    Option(
+        "--output",
+        "-o",
+        metavar="FILE",
+        help="Write the circuit, as OpenQASM 2 unless the name ends in .qasm3 or .json. "
+        "With -, it goes alone to standard output.",
+    ),
+]
+Format = Annotated[
+    str | None, Option("--format", help="What -o writes: qasm2, qasm3, json or drawing.")
+]
+Json = Annotated[bool, Option("--json", help="Print one JSON object with the result's fields.")]
+Draw = Annotated[bool, Option("--draw", help="Draw the circuit.")]
+Effort = Annotated[str, Option(help="The amount of work: fast, normal or high.")]
+TimeLimit = Annotated[
+    float | None, Option(metavar="SECONDS", help="Return the best so far after this time.")
+]
+Seed = Annotated[int, Option(help="The same seed gives the same result.")]
+Normalize = Annotated[bool, Option("--normalize", help="Rescale amplitudes whose norm is not 1.")]
+Pad = Annotated[bool, Option("--pad", help="Extend the vector with zeros to a power of two.")]
+BitOrder = Annotated[
+    str, Option(help="little: qubit 0 is the rightmost bit, as in Qiskit. big: PennyLane, Cirq.")
+]
+SymmetryBreaking = Annotated[bool, Option(help="Skip templates that others make needless.")]
+AdvanceWitnesses = Annotated[bool, Option(help="Start from witnesses of two and four rows.")]

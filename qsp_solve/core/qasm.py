@@ -1,0 +1,75 @@
+"""Writes OpenQASM, with only the gates of the original qelib1.inc or of stdgates.inc."""
+
+import re
+from collections.abc import Collection
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from qsp_solve.core.circuit import Circuit, Gate
+
+_RESERVED = re.compile(
+    r"c{0,2}[xyz]|c?(h|p|u[0-3]?|r[xyz]|swap|phase)|[st](dg)?|sx|id|pi|tau|euler|sin|cos|tan|exp"
+    r"|ln|sqrt|if|else|for|in|while|[qc]reg|(qu)?bit|gate|opaque|measure|reset|barrier|include"
+    r"|u?int|float|angle|bool|complex|const|(in|out)put|def|let|box|delay|ctrl|negctrl|inv|pow"
+    r"|gphase|end|return|break|continue|array|duration|stretch|true|false|case|switch|default|im"
+)
+
+
+def version_2(circuit: "Circuit") -> str:
+    names, q = _register_names(circuit)
+    lines = ["OPENQASM 2.0;", 'include "qelib1.inc";', f"qreg {q}[{circuit.num_qubits}];"]
+    lines += (f"creg {names[name]}[{size}];" for name, size in circuit._readout.registers)
+    lines += (_statement(gate, q) for gate in circuit)
+    for qubit, name, bit in circuit._readout.measurements:
+        lines.append(f"measure {q}[{qubit}] -> {names[name]}[{bit}];")
+    return "\n".join(lines) + "\n"
+
+
+def version_3(circuit: "Circuit") -> str:
+    names, q = _register_names(circuit)
+    lines = ["OPENQASM 3.0;", 'include "stdgates.inc";', f"qubit[{circuit.num_qubits}] {q};"]
+    lines += (f"bit[{size}] {names[name]};" for name, size in circuit._readout.registers)
+    lines.append(f"gphase({_real(circuit.global_phase)});")
+    lines += (_statement(part, q) for gate in circuit for part in _with_plain_phase(gate))
+    for qubit, name, bit in circuit._readout.measurements:
+        lines.append(f"{names[name]}[{bit}] = measure {q}[{qubit}];")
+    return "\n".join(lines) + "\n"
+
+
+def unused_name(name: str, taken: Collection[str]) -> str:
+    while name in taken:
+        name += "_"
+    return name
+
+
+def _register_names(circuit: "Circuit") -> tuple[dict[str, str], str]:
+    """Users' register names as plain identifiers, and a name for the qubits."""
+    given = [name for name, _ in circuit._readout.registers]
+    names: dict[str, str] = {}
+    for name in given:
+        plain = re.sub(r"\W", "_", name, flags=re.ASCII)
+        if not plain[:1].islower() or _RESERVED.fullmatch(plain):
+            plain = f"c_{plain}"
+        names[name] = name if plain == name else unused_name(plain, [*given, *names.values()])
+    return names, unused_name("q", names.values())
+
+
+def _with_plain_phase(gate: "Gate") -> list["Gate"]:
+    """Readers of OpenQASM 3 disagree on the phase of u3, but not on those of p and ry."""
+    if gate.name == "u1":
+        return [gate._replace(name="p")]
+    if gate.name != "u3":
+        return [gate]
+    theta, phi, lam = gate.angles
+    parts = (("p", lam), ("ry", theta), ("p", phi))
+    return [gate._replace(name=name, angles=(angle,)) for name, angle in parts if angle]
+
+
+def _statement(gate: "Gate", register: str) -> str:
+    angles = f"({','.join(map(_real, gate.angles))})" if gate.angles else ""
+    return f"{gate.name}{angles} {','.join(f'{register}[{qubit}]' for qubit in gate.qubits)};"
+
+
+def _real(value: float) -> str:
+    text = repr(float(value))
+    return text if "." in text else text.replace("e", ".0e")  # the grammar wants a point

@@ -1,0 +1,34 @@
+"""What a word on the command line stands for: a name, a file or a folder of files."""
+
+import os
+from pathlib import Path
+
+from qsp_solve.core.errors import InputError
+from qsp_solve.formats.named import looks_like_name
+
+INPUT_SUFFIXES = (".json", ".jsonl", ".npy", ".csv", ".tsv", ".txt", ".dat")
+
+
+def state_source(argument: str) -> str | Path:
+    return (
+        argument if looks_like_name(argument) and not os.path.exists(argument) else Path(argument)
+    )
+
+
+def expand_folders(arguments: list[str]) -> list[str]:
+    expanded = []
+    for argument in arguments:
+        if not os.path.isdir(argument):
+            expanded.append(argument)
+            continue
+        files = [
+            str(path)
+            for path in sorted(Path(argument).glob("[!.]*"))
+            if path.suffix.lower() in INPUT_SUFFIXES and path.is_file()
+        ]
+        if not files:
+            raise InputError(
+                f"{argument} holds no input; put {', '.join(INPUT_SUFFIXES)} files in it"
+            )
+        expanded += files
+    return list(dict.fromkeys(expanded))

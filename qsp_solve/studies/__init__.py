@@ -1,0 +1,1 @@
+"""Tools for research: model export, certificates and comparisons."""

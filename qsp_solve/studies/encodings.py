@@ -1,0 +1,68 @@
+"""Encodings side by side: what each solves, how fast, and with how large a model."""
+
+from functools import cache, partial
+from statistics import median
+
+from qsp_solve.encodings.registry import find_encoding
+from qsp_solve.segment.definition import Segment
+from qsp_solve.solving import solve_segment
+from qsp_solve.studies.study import Row, Study, grouped, raise_if_interrupted
+
+DEFAULT_ENCODINGS = ["search", "sat", "cpsat", "cpsat-grid", "milp", "enumerate"]
+_WARM_UP = {"rows": {"00": [0, 0], "01": [0, 0], "10": [0, 0], "11": [0, 1]}}
+
+
+def encodings_study(
+    tables: list[tuple[str, Segment]], encodings: list[str], time_limit: float, **switches: bool
+) -> Study:
+    for encoding in encodings:
+        find_encoding(encoding)
+    tasks = [
+        (name, partial(_measure, name, segment, encoding, time_limit, switches))
+        for name, segment in tables
+        for encoding in encodings
+    ]
+    return Study("encodings", list(tasks), _summarise)
+
+
+@cache
+def _warm_up(encoding: str) -> None:
+    """Importing a solver and loading kernels is no part of a table's time."""
+    raise_if_interrupted(solve_segment(_WARM_UP, encoding=encoding, time_limit=60))
+
+
+def _measure(
+    name: str, segment: Segment, encoding: str, time_limit: float, switches: dict[str, bool]
+) -> list[Row]:
+    _warm_up(encoding)
+    found = solve_segment(segment, encoding=encoding, time_limit=time_limit, **switches)  # type: ignore[arg-type]
+    raise_if_interrupted(found)
+    row = {
+        "name": name,
+        "encoding": encoding,
+        "best": found.cnots,
+        "lower_bound": found.lower_bound,
+        "proved": found.status == "optimal",
+        "seconds": found.seconds,
+        "variables": max((attempt.variables for attempt in found.attempts), default=0),
+        "constraints": max((attempt.constraints for attempt in found.attempts), default=0),
+        "cuts": sum(attempt.cuts for attempt in found.attempts),
+        "conflicts": sum(attempt.conflicts for attempt in found.attempts),
+    }
+    return [row]
+
+
+def _summarise(rows: list[Row]) -> list[Row]:
+    return [
+        {
+            "encoding": encoding,
+            "solved": sum(run["proved"] for run in runs),
+            "of": len(runs),
+            "total_seconds": sum(run["seconds"] for run in runs),
+            **{
+                f"median_{key}": median(run[key] for run in runs)
+                for key in ("seconds", "variables", "constraints")
+            },
+        }
+        for encoding, runs in grouped(rows, "encoding").items()
+    ]

@@ -1,0 +1,95 @@
+"""A plot for each kind of comparison."""
+
+import io
+from typing import Any
+
+import numpy as np
+
+from qsp_solve.core.extras import import_extra
+from qsp_solve.studies.heuristics import HEURISTICS, gaps_of
+from qsp_solve.studies.study import Row, grouped
+
+PLOT_FORMATS = ("png", "svg", "pdf")
+GAP_BINS = {"0\n(optimal)": 0, "1": 1, "2": 2, "3-4": 4, "5-8": 8, "9-16": 16, "over 16": np.inf}
+MARKERS = "osD^vP"
+
+
+def new_axes(height: float = 4.2) -> Any:
+    figure = import_extra("matplotlib.figure", "plot").Figure((7.5, height), layout="constrained")
+    axes = figure.subplots()
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.set_axisbelow(True)
+    axes.grid(alpha=0.25)
+    return axes
+
+
+def to_image(axes: Any, file_format: str) -> bytes:
+    axes.figure.legend(loc="outside right center", frameon=False)
+    image = io.BytesIO()
+    axes.figure.savefig(image, format=file_format, dpi=120, metadata={})
+    return image.getvalue()
+
+
+def plot(kind: str, rows: list[Row], file_format: str) -> bytes:
+    return to_image(_PLOTS[kind](rows), file_format)
+
+
+def _gap_histogram(rows: list[Row]) -> Any:
+    axes, places = new_axes(), np.arange(len(GAP_BINS))
+    for offset, heuristic in enumerate(HEURISTICS):
+        bins = np.searchsorted(list(GAP_BINS.values()), gaps_of(rows, heuristic))
+        counts = np.bincount(bins, minlength=len(places))
+        axes.bar(places + 0.2 * offset - 0.3, counts, 0.2, label=heuristic.replace("_", " "))
+    proved = sum(row["proved"] for row in rows)
+    left_out = f" ({len(rows) - proved} unproved left out)" if proved < len(rows) else ""
+    axes.set_xticks(places, list(GAP_BINS))
+    axes.yaxis.get_major_locator().set_params(integer=True)
+    axes.set(
+        title=f"Heuristic against exact K on {proved} tables{left_out}",
+        xlabel="CNOTs above the optimum",
+        ylabel="tables",
+    )
+    return axes
+
+
+def _cactus(rows: list[Row]) -> Any:
+    axes = new_axes()
+    for index, (encoding, runs) in enumerate(grouped(rows, "encoding").items()):
+        times = sorted(run["seconds"] for run in runs if run["proved"])
+        label = f"{encoding} ({len(times)} of {len(runs)})"
+        marker = MARKERS[index % len(MARKERS)]
+        axes.plot(range(1, len(times) + 1), times, marker=marker, markersize=3, label=label)
+    axes.xaxis.get_major_locator().set_params(integer=True)
+    axes.set(
+        title="Time to prove the optimum (lower and further right is better)",
+        xlabel="tables solved, each encoding's quickest first",
+        ylabel="seconds for one table",
+        yscale="log",
+    )
+    return axes
+
+
+def counts_by_state(rows: list[Row]) -> Any:
+    """One line for each state, with a marker for each method's count."""
+    names = list(grouped(rows, "name"))
+    axes, methods = new_axes(1.4 + 0.3 * len(names)), grouped(rows, "method")
+    for index, (method, runs) in enumerate(methods.items()):
+        done = [run for run in runs if run["cnots"] is not None]
+        places = [
+            names.index(run["name"]) + 0.5 * (index + 0.5) / len(methods) - 0.25 for run in done
+        ]
+        axes.plot(
+            [run["cnots"] for run in done], places, MARKERS[index % len(MARKERS)], label=method
+        )
+    axes.set_yticks(range(len(names)), [name[-32:].replace("$", r"\$") for name in names])
+    axes.set_xscale("symlog", linthresh=1, linscale=0.3)
+    axes.xaxis.set_major_formatter("{x:,.0f}")
+    axes.set(
+        title="CNOTs for each state",
+        xlabel="CNOTs (fewer is better)",
+        ylim=(len(names) - 0.4, -0.6),
+    )
+    return axes
+
+
+_PLOTS = {"heuristics": _gap_histogram, "encodings": _cactus, "methods": counts_by_state}
