@@ -7,10 +7,12 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from qsp_solve.analysis import find_dependencies, lower_bound
     from qsp_solve.core.circuit import Circuit
     from qsp_solve.core.errors import InputError, VerificationError
     from qsp_solve.core.result import Result
-    from qsp_solve.preparation import lower_bound, prepare
+    from qsp_solve.logic.esop import minimum_esop
+    from qsp_solve.preparation import prepare
     from qsp_solve.segment.definition import Segment
     from qsp_solve.segment.problem import Decision, Encoding, SegmentProblem
     from qsp_solve.segment.result import SegmentResult
@@ -28,7 +30,9 @@ __all__ = [
     "SegmentProblem",
     "SegmentResult",
     "VerificationError",
+    "find_dependencies",
     "lower_bound",
+    "minimum_esop",
     "prepare",
     "simulate",
     "solve_segment",
@@ -39,7 +43,9 @@ _HOMES = {
     "core.circuit": ["Circuit"],
     "core.errors": ["InputError", "VerificationError"],
     "core.result": ["Result"],
-    "preparation": ["lower_bound", "prepare"],
+    "analysis": ["find_dependencies", "lower_bound"],
+    "logic.esop": ["minimum_esop"],
+    "preparation": ["prepare"],
     "segment.definition": ["Segment"],
     "segment.problem": ["Decision", "Encoding", "SegmentProblem"],
     "segment.result": ["SegmentResult"],

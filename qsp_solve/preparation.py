@@ -2,19 +2,17 @@
 
 from collections.abc import Callable
 
-from qsp_solve.bounds import SCOPE, cnot_lower_bound
+from qsp_solve.bounds.state_bound import SCOPE, cnot_lower_bound
 from qsp_solve.core.budget import Budget
 from qsp_solve.core.errors import InputError
 from qsp_solve.core.gatelist import GateList
-from qsp_solve.core.options import require_effort, require_seed
+from qsp_solve.core.options import EFFORTS, require_effort, require_seed
 from qsp_solve.core.result import Result
 from qsp_solve.formats.states import StateLike, as_state
 from qsp_solve.methods.job import Candidate, Job, Method
 from qsp_solve.methods.registry import find_method
 from qsp_solve.reduction.separable import separable_parts
 from qsp_solve.simulator.check import require_prepares
-
-DUST = 1e-11  # the smallest terms are dropped, up to this norm in all
 
 
 def prepare(
@@ -54,7 +52,7 @@ def prepare(
     wanted = as_state(state, normalize=normalize, pad=pad, bit_order=bit_order)
     gates, winners = GateList(wanted.num_qubits), []
     with budget.catching_interrupt():
-        parts = separable_parts(wanted.without_dust(DUST))
+        parts = separable_parts(wanted.without_dust())
         jobs = [Job(part, *options, cnot_lower_bound(part)) for _, part in parts]
         for (qubits, _), job in zip(parts, jobs, strict=True):
             best = _best_candidate(job, synthesise, method, progress)
@@ -63,27 +61,24 @@ def prepare(
         entangling = [winner for winner in winners if winner.gates.cnots] or winners[-1:]
         name = "+".join(dict.fromkeys(n for winner in entangling for n in winner.method.split("+")))
         circuit = gates.to_circuit()
+        bound = jobs[0].lower_bound if len(jobs) == 1 else cnot_lower_bound(wanted)
         error = require_prepares(circuit, wanted, name)
     return Result(
         circuit=circuit,
-        lower_bound=jobs[0].lower_bound if len(jobs) == 1 else cnot_lower_bound(wanted),
+        lower_bound=bound,
         scope=SCOPE,
         method=name,
         error=error,
         seconds=budget.elapsed(),
+        optimal_within=_shared_claim(entangling),
         interrupted=budget.interrupted,
     )
 
 
-def lower_bound(
-    state: StateLike, *, normalize: bool = False, pad: bool = False, bit_order: str = "little"
-) -> int:
-    """No ancilla-free circuit of CNOTs and single-qubit gates prepares the state with fewer CNOTs.
-
-    >>> lower_bound("w:5")
-    4
-    """
-    return cnot_lower_bound(as_state(state, normalize=normalize, pad=pad, bit_order=bit_order))
+def _shared_claim(winners: list[Candidate]) -> str | None:
+    claims = {winner.optimal_within for winner in winners}
+    claim = claims.pop() if len(claims) == 1 else None
+    return f"{claim}, on each separable part alone" if claim and len(winners) > 1 else claim
 
 
 def _best_candidate(
@@ -91,11 +86,13 @@ def _best_candidate(
 ) -> Candidate:
     if job.state.num_qubits == 1:
         synthesise = find_method("qubit-reduction")
-    for candidate in synthesise(job):
-        if candidate.gates.cnots < job.ceiling:
-            job.best = candidate
-            if progress:
+    for effort in EFFORTS[: EFFORTS.index(job.last_effort) + 1]:
+        job.effort = effort
+        for candidate in synthesise(job):
+            if job.offer(candidate) and progress:
                 progress(candidate.gates.cnots, candidate.method)
+        if job.should_stop():
+            break
     if job.best is None:
         raise InputError(
             f"{job.state.num_terms:,} terms on {job.state.num_qubits} entangled qubits are beyond "

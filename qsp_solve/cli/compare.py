@@ -104,3 +104,22 @@ def methods(
             seed=seed,
         )
     )
+
+
+@app.command()
+def dependencies(
+    states: States,
+    time_limit: Limit = 10,
+    output: Report = None,
+    as_json: options.Json = False,
+    as_csv: Csv = False,
+    plot: Plot = None,
+) -> None:
+    """Each dependent qubit's ESOP cost beside the exact K of the same step."""
+    from qsp_solve.cli.reporting import Reporting
+    from qsp_solve.studies.dependencies import dependencies_study
+    from qsp_solve.studies.inputs import named_states
+
+    Reporting(output, as_json, as_csv, plot).run(
+        lambda: dependencies_study(named_states(states), time_limit)
+    )

@@ -7,7 +7,7 @@ from typing import Annotated, Any, NoReturn
 import typer
 
 from qsp_solve import __version__
-from qsp_solve.cli import compare, segments, states
+from qsp_solve.cli import compare, segments, states, synthesis
 from qsp_solve.cli.options import BAD_INPUT, CHECK_FAILED, INTERRUPTED
 from qsp_solve.core.errors import InputError, VerificationError
 
@@ -20,6 +20,7 @@ for command in (
     states.verify,
     segments.export,
     segments.check_proof,
+    synthesis.esop,
 ):
     app.command()(command)
 app.add_typer(compare.app, name="compare")

@@ -47,6 +47,8 @@ class Reporting:
                 status = INTERRUPTED
         if rows:
             self._report(study, rows)
+        elif not status:
+            raise InputError(f"the inputs have no {study.kind} to compare; try others")
         raise typer.Exit(status)
 
     def _report(self, study: Study, rows: list[Row]) -> None:

@@ -37,7 +37,7 @@ class State:
         """The terms that an index array or a mask picks, not rescaled."""
         return State(np.ascontiguousarray(self.bits[:, terms]), self.amplitudes[terms])
 
-    def without_dust(self, allowance: float) -> "State":
+    def without_dust(self, allowance: float = 1e-11) -> "State":
         """Drop the smallest terms, as many as together have a norm within `allowance`."""
         weights = np.abs(self.amplitudes) ** 2
         order = np.argsort(weights, kind="stable")

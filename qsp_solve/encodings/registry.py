@@ -4,6 +4,7 @@ from dataclasses import replace
 from importlib import import_module
 
 from qsp_solve.core.errors import InputError, quoted, require_known
+from qsp_solve.core.settings import parse_settings
 from qsp_solve.segment.problem import Encoding
 
 ENTRY_POINT_GROUP = "qsp_solve.encodings"
@@ -31,20 +32,10 @@ def find_encoding(choice: str | Encoding) -> Encoding:
 
 
 def _built_in(text: str) -> Encoding:
-    name, _, settings = text.partition(":")
-    module, attribute = BUILT_IN[name].split(":")
+    module, attribute = BUILT_IN[text.partition(":")[0]].split(":")
     default = getattr(import_module(f"qsp_solve.encodings.{module}"), attribute)()
-    options = {key: value for key, value in vars(default).items() if key != "name"}
-    for setting in filter(None, settings.split(",")):
-        key, _, value = setting.partition("=")
-        if not options:
-            raise InputError(f"the encoding {name} has no settings; leave out {quoted(settings)}")
-        require_known(f"setting of {name},", key, options)
-        try:
-            options[key] = type(options[key])(value)
-        except ValueError:
-            raise InputError(f"cannot read {quoted(setting)}; give {key} a number") from None
-    encoding: Encoding = replace(default, name=text, **options)
+    settings = {key: value for key, value in vars(default).items() if key != "name"}
+    encoding: Encoding = replace(default, name=text, **parse_settings(text, settings))
     return encoding
 
 

@@ -84,7 +84,9 @@ def _rows(problem: SegmentProblem) -> kernel.Rows:
 
 def _needed_vertices(table: Table) -> Bools:
     """In a full table, each Walsh function is a witness that only its own vertex hits."""
-    if len(table) < 1 << table.num_controls or not table.has_one_end:
+    if not table.has_one_end or not len(table) == 1 << table.num_controls == len(
+        set(table.patterns)
+    ):
         return np.zeros(0, bool)
     spectrum = walsh_transform(table.start[np.argsort(table.patterns)])
     needed = table.distance_to_zero(spectrum) > table.tolerance * len(table)

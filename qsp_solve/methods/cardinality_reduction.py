@@ -13,19 +13,19 @@ NAME = "cardinality-reduction"
 
 
 def cardinality_reduction(job: Job) -> Iterator[Candidate]:
-    if job.state.num_terms > MAX_SPARSE_TERMS:
-        return
     shrunk = Workspace(job.state)
-    shrink_affine_span(shrunk)
+    shrink_affine_span(shrunk, job.parity_trials)
     # Which is cheaper depends on the state: W states lose by shrinking, and code states gain.
     for work in [Workspace(job.state), *([shrunk] if shrunk.gates.cnots else [])]:
         if merge_all(work, job):
             yield Candidate(work.finish(), NAME)
 
 
-def merge_all(work: Workspace, job: Job) -> bool:
-    """Take the cheapest merge each time. False if that cannot beat the job's best."""
-    while len(work.amplitudes) > 1:
+def merge_all(work: Workspace, job: Job, until: int = 1) -> bool:
+    """Take the cheapest merge until few terms are left. False if that cannot beat the best."""
+    if len(work.amplitudes) > MAX_SPARSE_TERMS:
+        return False
+    while len(work.amplitudes) > until:
         if job.should_stop() or work.gates.cnots + len(work.amplitudes) - 2 >= job.ceiling:
             return False
         merge = cheapest_merge(work.bits)

@@ -2,36 +2,86 @@
 
 import numpy as np
 
+from qsp_solve.core.arrays import Bits, Ints
 from qsp_solve.reduction.workspace import Workspace
 
+MAX_GREEDY_QUBITS = 62
+Cnots = list[tuple[int, int]]
 
-def shrink_affine_span(work: Workspace) -> None:
-    basis: dict[int, tuple[int, int]] = {}  # leading term -> a column, and the qubits it sums
-    parities: dict[int, int] = {}  # a dependent qubit -> the independent qubits that it sums
-    for qubit in work.live_qubits().tolist():
-        column = int.from_bytes(np.packbits(work.bits[qubit] ^ work.bits[qubit, 0]).tobytes())
-        qubits = 0
+
+def shrink_affine_span(work: Workspace, trials: int) -> None:
+    """Apply the shortest network found: a spanning tree, or one of some greedy trials."""
+    live = work.live_qubits()
+    parities = parities_among(work.bits[live])
+    best = _along_spanning_tree(parities)
+    if len(best) > len(parities) and len(live) <= MAX_GREEDY_QUBITS:
+        columns = np.array([parities.get(qubit, 1 << qubit) for qubit in range(len(live))])
+        rng = np.random.default_rng(0)
+        for _ in range(max(1, min(trials, trials * 60 // len(best)))):
+            best = min(best, _greedily(columns.copy(), rng), key=len)
+    for control, target in best:
+        work.cx(int(live[control]), live[[target]])
+
+
+def parities_among(rows: Bits) -> dict[int, int]:
+    """For each row that is a parity of earlier ones, or its negation, the mask of those."""
+    basis: dict[int, tuple[int, int]] = {}  # leading term -> a column, and the qubits that it sums
+    parities = {}
+    for place, bits in enumerate(rows):
+        column, sources = int.from_bytes(np.packbits(bits ^ bits[0]).tobytes()), 0
         while column.bit_length() in basis:
             other, summed = basis[column.bit_length()]
-            column, qubits = column ^ other, qubits ^ summed
+            column, sources = column ^ other, sources ^ summed
         if column:
-            basis[column.bit_length()] = (column, qubits | 1 << qubit)
+            basis[column.bit_length()] = (column, sources | 1 << place)
         else:
-            parities[qubit] = qubits
-    for qubit, sources in reversed(_spanning_tree(parities)):
-        for source in range(sources.bit_length()):
-            if sources >> source & 1:
-                work.cx(source, [qubit])
+            parities[place] = sources
+    return parities
 
 
-def _spanning_tree(parities: dict[int, int]) -> list[tuple[int, int]]:
-    """An order in which to compute the parities, each from the nearest one before it."""
-    order, cheapest = [], dict(parities)
+def _along_spanning_tree(parities: dict[int, int]) -> Cnots:
+    """Compute each parity from the nearest one before it, and undo that."""
+    cnots, cheapest = [], dict(parities)
     while cheapest:
         qubit = min(cheapest, key=lambda q: cheapest[q].bit_count())
-        order.append((qubit, cheapest.pop(qubit)))
+        sources = cheapest.pop(qubit)
+        cnots += [
+            (source, qubit) for source in range(sources.bit_length()) if sources >> source & 1
+        ]
         for other, sources in cheapest.items():
             through = parities[other] ^ parities[qubit] | 1 << qubit
             if through.bit_count() <= sources.bit_count():
                 cheapest[other] = through
-    return order
+    return cnots[::-1]
+
+
+def _greedily(columns: Ints, rng: np.random.Generator) -> Cnots:
+    """Take the CNOT that removes most ones from the generator matrix, in any basis."""
+    rank, cnots = int(np.bitwise_or.reduce(columns)).bit_count(), []
+    for _ in range(rank):
+        columns = _pivots(columns, rng)[0]
+    while np.count_nonzero(columns) > rank:
+        while True:
+            options = _pivots(columns, rng)
+            totals = np.bitwise_count(options).sum(axis=1)
+            if totals.min() >= np.bitwise_count(columns).sum():
+                break
+            columns = options[np.argmin(totals)]
+        weights = np.bitwise_count(columns).astype(np.int64)
+        after = np.bitwise_count(columns[:, None] ^ columns)
+        gains = weights - after + 0.5 * (after == 0) + 0.9 * rng.random(after.shape)
+        np.fill_diagonal(gains, -np.inf)
+        gains[weights == 0] = -np.inf
+        control, target = np.unravel_index(
+            np.argmax(np.where(after < weights, gains, -np.inf)), gains.shape
+        )
+        columns[target] ^= columns[control]
+        cnots.append((int(control), int(target)))
+    return cnots
+
+
+def _pivots(columns: Ints, rng: np.random.Generator) -> Ints:
+    """The matrices after each row operation that makes a column a unit vector, in random order."""
+    column, bit = np.nonzero(columns[:, None] >> np.arange(len(columns)) & 1)
+    options = columns ^ (columns >> bit[:, None] & 1) * (columns[column] ^ 1 << bit)[:, None]
+    return rng.permutation(options)

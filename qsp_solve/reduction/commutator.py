@@ -1,10 +1,11 @@
-"""A multi-controlled merge without ancillas, whose cost grows with the square of the controls.
+"""Multi-controlled rotations without ancillas, whose cost grows with the square of the controls.
 
-The controls are split in two. With P controlled by one part and Q by the other, P Q P differs
-from Q or from nothing only where both parts match. Phases on the other rows do not matter.
+The controls are split in two. With a half turn P controlled by one part and Q by the other, the
+commutator of P and Q is the identity unless both parts match, and there it is a rotation.
 """
 
 import math
+from collections.abc import Mapping
 from functools import cache
 
 import numpy as np
@@ -12,11 +13,16 @@ import numpy as np
 from qsp_solve.core.arrays import Bits, Complexes, Ints
 from qsp_solve.core.matrices import IDENTITY, H, X, dagger, ry, rz
 from qsp_solve.reduction.run import Run
-from qsp_solve.segment.table import signs, walk_of
-from qsp_solve.segment.walsh import gray_controls
+from qsp_solve.segment.walsh import closed_multiplexor
 
 Gates = tuple[Ints, Complexes]  # as in a Run
-_Y_TO_X = rz(-math.pi / 2)
+Condition = Mapping[int, int]  # the value that each control must have
+X_TO_Y = rz(math.pi / 2)
+
+
+def turn_cnots(num_controls: int) -> int:
+    """What a half turn costs under this many controls. From two on, any rotation costs that."""
+    return num_controls and _turn_split(num_controls)[0]
 
 
 def merge_cnots(num_controls: int) -> int:
@@ -25,15 +31,58 @@ def merge_cnots(num_controls: int) -> int:
 
 
 def commutator_merge(bits: Bits, row: int, vector: Complexes) -> Run:
-    """Turn the vector on one row to a basis state. On the other rows, basis states stay so."""
-    count, values = len(bits), bits[:, row].tolist()
-    controls, size = list(range(count)), _merge_split(count)[1]
+    """Turn the vector on one row to a basis state. On the other rows, basis states stay so.
+
+    That freedom saves the commutator's last factor.
+    """
+    first, second = _split(dict(enumerate(bits[:, row].tolist())), _merge_split(len(bits))[1])
     polar = 2 * math.atan2(abs(vector[1]), abs(vector[0]))
     # A half turn about the axis at polar/2 does it, and that axis mirrors the x axis in `outer`.
-    outer = _half_turn(controls[:size], values, _x_to_polar(polar / 4 + math.pi / 4))
-    inner = _half_turn(controls[size:], values, IDENTITY)
-    make_real = (np.zeros(0, np.int64), rz([np.angle(vector[0]) - np.angle(vector[1])]))
-    return Run.on_rows(bits, *_join(make_real, outer, inner, outer))
+    outer = turn(first, ry(polar / 4 - math.pi / 4))
+    make_real = plain(rz(np.angle(vector[0]) - np.angle(vector[1])))
+    return Run.on_rows(bits, *join(make_real, outer, turn(second, IDENTITY), _inverse(outer)))
+
+
+def turn(condition: Condition, frame: Complexes, angle: float = math.pi) -> Gates:
+    """Where the condition holds, rotate about the axis that `frame` sends x to.
+
+    Under fewer than two controls a half turn comes as the reflection, which differs by a phase.
+    """
+    controls = np.array(list(condition), np.int64)
+    pattern = sum(value << place for place, value in enumerate(condition.values()))
+    size = _turn_split(len(controls))[1]
+    if len(controls) < 2 and angle == math.pi:
+        gates = np.array([IDENTITY] * len(controls) + [IDENTITY if pattern else X])
+    elif not condition:
+        gates, frame = ry([angle]), frame @ dagger(X_TO_Y)
+    elif size == 0:
+        steps, angles = closed_multiplexor(len(controls), pattern, angle)
+        controls, gates, frame = controls[steps], ry(angles), frame @ dagger(X_TO_Y)
+    else:
+        first, second = _split(condition, size)
+        p, q = turn(first, IDENTITY), turn(second, rz(angle / 4))
+        (controls, gates), frame = join(p, q, _inverse(p), _inverse(q)), frame @ H
+    return join(plain(dagger(frame)), (controls, gates), plain(frame))
+
+
+def plain(matrix: Complexes) -> Gates:
+    return np.zeros(0, np.int64), matrix[None]
+
+
+def join(*parts: Gates) -> Gates:
+    gates = [parts[0][1]]
+    for _, later in parts[1:]:
+        gates[-1:] = gates[-1][:-1], np.concatenate([later[:1] @ gates[-1][-1:], later[1:]])
+    return np.concatenate([controls for controls, _ in parts]), np.concatenate(gates)
+
+
+def _inverse(part: Gates) -> Gates:
+    return part[0][::-1], dagger(part[1][::-1])
+
+
+def _split(condition: Condition, size: int) -> tuple[Condition, Condition]:
+    items = list(condition.items())
+    return dict(items[:size]), dict(items[size:])
 
 
 @cache
@@ -44,39 +93,5 @@ def _merge_split(count: int) -> tuple[int, int]:
 @cache
 def _turn_split(count: int) -> tuple[int, int]:
     """The CNOTs of a controlled half turn, and the size of its first part (0: not split)."""
-    splits = ((2 * _turn_split(a)[0] + 2 * _turn_split(count - a)[0], a) for a in range(1, count))
+    splits = [(2 * _turn_split(a)[0] + 2 * _turn_split(count - a)[0], a) for a in range(1, count)]
     return min([(1 if count == 1 else 1 << count, 0), *splits])
-
-
-def _half_turn(controls: list[int], values: list[int], frame: Complexes) -> Gates:
-    """Where the controls have their values, a half turn about the axis that `frame` sends x to."""
-    size = _turn_split(len(controls))[1]
-    if len(controls) == 1:
-        steps, gates = (
-            np.array(controls),
-            np.array([IDENTITY, IDENTITY if values[controls[0]] else X]),
-        )
-    elif size == 0:
-        local = np.append(gray_controls(len(controls)), len(controls) - 1)
-        pattern = sum(values[control] << place for place, control in enumerate(controls))
-        angles = signs(walk_of(local), pattern) * math.pi / len(local)
-        angles[-1] = 0
-        steps, gates, frame = np.array(controls)[local], ry(angles), frame @ _Y_TO_X
-    else:  # two half turns about axes an eighth of a turn apart, twice, make a half turn
-        first = _half_turn(controls[:size], values, IDENTITY)
-        second = _half_turn(controls[size:], values, rz(math.pi / 4))
-        (steps, gates), frame = _join(first, second, first, second), frame @ H
-    gates[0] = gates[0] @ dagger(frame)
-    gates[-1] = frame @ gates[-1]
-    return steps, gates
-
-
-def _x_to_polar(polar: float) -> Complexes:
-    return ry(polar - math.pi / 2)
-
-
-def _join(*parts: Gates) -> Gates:
-    gates = parts[0][1]
-    for _, later in parts[1:]:
-        gates = np.concatenate([gates[:-1], later[:1] @ gates[-1:], later[1:]])
-    return np.concatenate([controls for controls, _ in parts]), gates

@@ -1,5 +1,7 @@
 """The two multi-controlled steps: clearing a qubit, and merging pairs of terms."""
 
+import math
+
 import numpy as np
 
 from qsp_solve.core.arrays import Ints, group_columns
@@ -8,14 +10,17 @@ from qsp_solve.reduction.steering import Steering, bloch_points, care_rows
 from qsp_solve.reduction.workspace import Workspace
 
 
-def clear_qubit(work: Workspace, target: int, steering: Steering) -> bool:
-    """Turn the target to |0> under every pattern of the others. False if that is out of reach."""
+def clear_qubit(
+    work: Workspace, target: int, steering: Steering, ceiling: float = math.inf
+) -> bool:
+    """Turn the target to |0> under every pattern of the others. False unless below the ceiling."""
     others = _others(work, target)
     terms, vectors = work.pairs(target, others)
     run = steering.to_zero(work.bits[others].take(terms, axis=1), vectors)
-    if run:
-        work.clear(target, others, run, terms, vectors)
-    return run is not None
+    if not run or run.cnots >= ceiling:
+        return False
+    work.clear(target, others, run, terms, vectors)
+    return True
 
 
 def clearing_estimate(work: Workspace, target: int) -> tuple[int, int]:

@@ -20,6 +20,11 @@ class Workspace:
     def state(self) -> State:
         return State(self.bits, self.amplitudes)
 
+    def copy(self) -> "Workspace":
+        twin = Workspace(self.state)
+        twin.gates.extend(self.gates)
+        return twin
+
     def live_qubits(self) -> Ints:
         """The qubits that do not have the same value in every term."""
         return np.flatnonzero(self.bits.min(axis=1) != self.bits.max(axis=1))
@@ -27,10 +32,6 @@ class Workspace:
     def cx(self, control: int, targets: Sequence[int] | Ints) -> None:
         self.bits[targets] ^= self.bits[control]
         self.gates.cx(control, targets)
-
-    def x(self, qubit: int) -> None:
-        self.bits[qubit] ^= 1
-        self.gates.gate(qubit, X)
 
     def pairs(self, target: int, others: Ints) -> tuple[Ints, Complexes]:
         """A term for each pattern of the `others`, and the target's two amplitudes there."""
@@ -63,10 +64,17 @@ class Workspace:
             self.bits[:, term], self.amplitudes[term] = self.bits[:, -1], self.amplitudes[-1]
             self.bits, self.amplitudes = self.bits[:, :-1], self.amplitudes[:-1]
 
-    def finish(self) -> GateList:
-        """The circuit that prepares the first state, once a single term is left."""
-        (amplitude,) = self.amplitudes
-        for qubit in np.flatnonzero(self.bits[:, 0]).tolist():
-            self.x(qubit)
-        self.gates.phase -= float(np.angle(amplitude))
-        return self.gates.inverse()
+    def finish(self, rest: GateList | None = None, live: Ints | None = None) -> GateList:
+        """The circuit that prepares the first state.
+
+        `rest` prepares what is left on the `live` qubits. It is not needed for a single term.
+        """
+        gates = GateList(self.gates.num_qubits)
+        for qubit in np.flatnonzero(self.bits.all(axis=1)).tolist():
+            gates.gate(qubit, X)
+        if rest:
+            gates.extend(rest, live)
+        else:
+            (gates.phase,) = np.angle(self.amplitudes).tolist()
+        gates.extend(self.gates.inverse())
+        return gates

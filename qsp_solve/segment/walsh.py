@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from qsp_solve.core.arrays import Floats, Ints
-from qsp_solve.segment.table import Table, Template, walk_of, walsh_transform
+from qsp_solve.segment.table import Table, Template, signs, walk_of, walsh_transform
 
 MAX_CONTROLS = 20
 MAX_STOPS = 2048
@@ -15,6 +15,12 @@ def gray_controls(num_controls: int) -> Ints:
     """The steps of a walk that visits every vertex once."""
     steps = np.arange(1, 1 << num_controls)
     return np.bitwise_count((steps & -steps) - 1).astype(np.int64)
+
+
+def closed_multiplexor(num_controls: int, pattern: int, angle: float) -> tuple[Ints, Floats]:
+    """The textbook controls and angles for Ry(angle) on one pattern: 2^k CNOTs on k controls."""
+    controls = np.append(gray_controls(num_controls), num_controls - 1)
+    return controls, np.append(signs(walk_of(controls)[:-1], pattern) * angle / len(controls), 0)
 
 
 def multiplexor(table: Table) -> Template | None:

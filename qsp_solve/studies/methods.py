@@ -10,7 +10,7 @@ from qsp_solve.methods.registry import find_method
 from qsp_solve.preparation import prepare
 from qsp_solve.studies.study import Row, Study, grouped, raise_if_interrupted
 
-DEFAULT_METHODS = ["qubit-reduction", "cardinality-reduction", "auto"]
+DEFAULT_METHODS = ["qubit-reduction", "cardinality-reduction", "dependency", "beam", "auto"]
 
 
 def methods_study(states: list[tuple[str, State]], methods: list[str], **options: Any) -> Study:

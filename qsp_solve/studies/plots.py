@@ -92,4 +92,20 @@ def counts_by_state(rows: list[Row]) -> Any:
     return axes
 
 
-_PLOTS = {"heuristics": _gap_histogram, "encodings": _cactus, "methods": counts_by_state}
+def _esop_against_exact(rows: list[Row]) -> Any:
+    axes = new_axes()
+    for is_proved, label, marker in ((True, "K proved", "o"), (False, "best K found", "x")):
+        steps = [row for row in rows if row["proved"] == is_proved]
+        axes.plot([s["best"] for s in steps], [s["esop_cnots"] for s in steps], marker, label=label)
+    axes.axline((1, 1), (2, 2), color="grey", linewidth=1, label="equal cost")
+    axes.set(title="The cost of each dependency", xlabel="segment K", ylabel="ESOP CNOTs")
+    axes.set(xscale="log", yscale="log")
+    return axes
+
+
+_PLOTS = {
+    "dependencies": _esop_against_exact,
+    "heuristics": _gap_histogram,
+    "encodings": _cactus,
+    "methods": counts_by_state,
+}

@@ -1,0 +1,1 @@
+"""Lower bounds that hold for any ancilla-free circuit."""

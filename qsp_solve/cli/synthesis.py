@@ -1,0 +1,53 @@
+"""The commands for the other synthesis jobs."""
+
+import os
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from qsp_solve.cli import options
+from qsp_solve.cli.terminal import counted, progress_line
+
+
+def esop(
+    table: Annotated[
+        str,
+        typer.Argument(
+            metavar="TRUTH_TABLE",
+            help="Character i is the value on input i, and - is a don't care; or a file that "
+            "holds this. Put -- before a table that begins with -.",
+        ),
+    ],
+    cost: Annotated[str, typer.Option(help="What to minimise: terms or cnots.")] = "terms",
+    effort: options.Effort = "normal",
+    time_limit: options.TimeLimit = None,
+    as_json: options.Json = False,
+) -> None:
+    """Find the smallest exclusive sum of products."""
+    from qsp_solve.cli.delivery import claim
+    from qsp_solve.formats.files import naming, read_text
+    from qsp_solve.formats.results import FORMAT_VERSION, to_json
+    from qsp_solve.logic.esop import minimum_esop
+
+    if table.strip("01- ") and os.path.exists(table):
+        with naming(table):
+            table = " ".join(line.partition("#")[0] for line in read_text(Path(table)).split("\n"))
+    with progress_line("Minimising"):
+        found = minimum_esop(table, cost=cost, effort=effort, time_limit=time_limit)
+    if as_json:
+        head = {"format": "qsp-solve esop", "version": FORMAT_VERSION, "status": found.status}
+        print(to_json(head | asdict(found)), end="")
+    else:
+        sizes = [counted(len(found.cubes), "term"), counted(found.cnots, "CNOT")]
+        first, second = sizes if cost == "terms" else sizes[::-1]
+        print(f"{first}: {claim(found)} ({second})")
+        print("f =", " ^ ".join(map(_product, found.cubes)) or "0")
+    if found.interrupted:
+        raise typer.Exit(options.INTERRUPTED)
+
+
+def _product(cube: str) -> str:
+    literals = [f"{'~' * (c == '0')}x{i}" for i, c in enumerate(reversed(cube)) if c != "-"]
+    return f"({' & '.join(literals)})" if len(literals) > 1 else "".join(literals) or "1"

@@ -1,0 +1,1 @@
+"""Boolean functions: exclusive sums of products, dependencies and variable orders."""

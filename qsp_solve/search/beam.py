@@ -1,0 +1,144 @@
+"""Beam search over CNOTs and merges: keep the most promising nodes at each CNOT count."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from qsp_solve.core.arrays import Floats, Ints
+from qsp_solve.core.matrices import IDENTITY, X, from_entries, ry
+from qsp_solve.core.state import State
+from qsp_solve.search import beam_kernel as kernel
+from qsp_solve.search.bitsets import ENTROPY, MAX_TERMS, Node, scratch
+from qsp_solve.search.trail import Trail
+from qsp_solve.segment.table import signs, walk_of
+
+PATIENCE = 12  # levels without a better score, after which the search has stalled
+ROOM = 12  # offers held for each one wanted, since the cutoff falls only as they come in
+
+
+@dataclass(frozen=True)
+class _Batch:
+    """Moves out of the level `source` that arrive at one later level."""
+
+    source: int
+    moves: Ints
+    scores: Floats
+
+
+def beam_search(
+    state: State, width: int, term_weight: float, ceiling: float, should_stop: Callable[[], bool]
+) -> list[Ints]:
+    """The moves to a single term or, if the search stalls or is stopped, to its best node.
+
+    A node's score is its entropy, plus `term_weight` bits for each term.
+    """
+    root, space = Trail(state).node, scratch(state.num_qubits)
+    levels = {0: kernel.Level(root.columns[None], np.array([root.alive]), root.amplitudes[None])}
+    entropies = ENTROPY + term_weight * np.arange(MAX_TERMS + 1)[:, None] / state.num_qubits
+    offers = _offers(state, width, entropies)
+    waiting: dict[int, list[_Batch]] = {}
+    history: dict[int, tuple[Ints, Ints]] = {}
+    spent, best, best_score = 0, (0, 0), math.inf
+    while spent + 1 < min(ceiling, best[0] + PATIENCE) and not should_stop():
+        if spent in levels:
+            _list_moves(levels[spent], spent, offers, space, waiting)
+        spent += 1
+        if batches := waiting.pop(spent, None):
+            sources, moves, score = _best_of(batches, width)
+            levels[spent], history[spent] = (
+                _children(levels, sources, moves, space),
+                (sources, moves),
+            )
+            if score < best_score - 0.01:
+                best, best_score = (spent, 0), score
+            finished = np.flatnonzero(np.bitwise_count(levels[spent].alive.view(np.uint64)) == 1)
+            if len(finished):
+                return _path(history, spent, int(finished[0]))
+        levels.pop(spent - kernel.MAX_PRICE, None)
+    return _path(history, *best)
+
+
+def follow(trail: Trail, move: Ints) -> None:
+    """Add a move's gates to the trail."""
+    node, plan = trail.node, np.zeros((5, 2))
+    columns, amplitudes = node.columns.copy(), node.amplitudes.copy()
+    alive = kernel.carry_out(columns, node.alive, amplitudes, move, *scratch(len(columns)), plan)
+    target, controls = int(move[kernel.TARGET]), move[[kernel.FIRST, kernel.SECOND]]
+    if move[kernel.MERGED]:
+        first, second = node.to_state().bits[controls].astype(np.int64)
+        cells = np.unique(first + 2 * second)
+        steps = np.array([0, 1, 0][: len(cells) - 1])
+        matrix, (reflected, ends) = signs(walk_of(steps), cells[:, None]), plan[cells].T
+        offsets = np.where(reflected, math.pi - ends, ends)
+        gates = ry(np.linalg.solve(matrix, offsets))
+        gates[0] = gates[0] @ from_entries(1, 0, 0, np.exp(1j * plan[4, 0]))
+        gates[-1] = (X if (matrix[0, -1] < 0) != reflected[0] else IDENTITY) @ gates[-1]
+        trail.gates.run(target, controls[steps], gates)
+    else:
+        trail.gates.cx(controls[0], target)
+    trail.arrive(Node(columns, alive, amplitudes))
+
+
+def _offers(state: State, width: int, entropies: Floats) -> kernel.Offers:
+    prices, room = kernel.MAX_PRICE + 1, ROOM * width + 4096
+    bins = int(entropies[state.num_terms].max() * state.num_qubits * kernel.BINS_PER_BIT) + 4
+    return kernel.Offers(
+        moves=np.empty((prices, room, kernel.MOVE_SIZE), np.int64),
+        scores=np.empty((prices, room)),
+        counts=np.zeros(prices, np.int64),
+        histogram=np.zeros((prices, bins), np.int64),
+        cutoffs=np.zeros(prices, np.int64),
+        wanted=width,
+        seen=np.zeros(1 << min(22, (256 * width).bit_length()), np.int64),
+        entropies=entropies,
+    )
+
+
+def _list_moves(
+    level: kernel.Level,
+    spent: int,
+    offers: kernel.Offers,
+    space: tuple[Ints, Ints],
+    waiting: dict[int, list[_Batch]],
+) -> None:
+    offers.counts[:], offers.histogram[:], offers.cutoffs[:] = 0, 0, offers.histogram.shape[1] - 1
+    kernel.list_moves(level, spent, offers, *space)
+    for price in np.flatnonzero(offers.counts).tolist():
+        scores = offers.scores[price, : offers.counts[price]]
+        kept = np.argpartition(scores, min(offers.wanted, len(scores)) - 1)[: offers.wanted]
+        batch = _Batch(spent, offers.moves[price, kept], scores[kept])
+        waiting.setdefault(spent + price, []).append(batch)
+
+
+def _best_of(batches: list[_Batch], width: int) -> tuple[Ints, Ints, float]:
+    scores = np.concatenate([batch.scores for batch in batches])
+    sources = np.concatenate([np.full(len(batch.scores), batch.source) for batch in batches])
+    order = np.argsort(scores, kind="stable")[:width]
+    moves = np.concatenate([batch.moves for batch in batches])
+    return sources[order], moves[order], float(scores[order[0]])
+
+
+def _children(
+    levels: dict[int, kernel.Level], sources: Ints, moves: Ints, space: tuple[Ints, Ints]
+) -> kernel.Level:
+    model = levels[int(sources[0])]
+    level = kernel.Level._make(
+        np.empty((len(moves), *part.shape[1:]), part.dtype) for part in model
+    )
+    for source in np.unique(sources).tolist():
+        chosen = sources == source
+        for part, parents in zip(level, levels[source], strict=True):
+            part[chosen] = parents[moves[chosen, kernel.PARENT]]
+    kernel.carry_out_all(level, moves, *space)
+    return level
+
+
+def _path(history: dict[int, tuple[Ints, Ints]], spent: int, node: int) -> list[Ints]:
+    path = []
+    while spent:
+        sources, moves = history[spent]
+        path.append(moves[node])
+        spent, node = int(sources[node]), int(moves[node, kernel.PARENT])
+    return path[::-1]

@@ -1,0 +1,147 @@
+"""A state of at most 64 terms as bit sets, and what both searches ask of one.
+
+Term i sits in slot i for good: `columns[q]` holds qubit q of every slot, `alive` the slots that
+have not been merged away, and `amplitudes` their values. Words are signed, as numba prefers.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from qsp_solve.core.arrays import Complexes, Floats, Ints, pack_rows
+from qsp_solve.core.kernels import kernel, lowest_bit, popcount
+from qsp_solve.core.state import State
+
+MAX_TERMS = 64
+MAX_QUBITS = 63
+SAME_RATIO = 1e-12
+# The bits that it takes to say which w of m terms have a qubit set: a guide to the work left.
+ENTROPY: Floats = np.array(
+    [[math.log2(math.comb(m, w) or 1) for w in range(MAX_TERMS + 1)] for m in range(MAX_TERMS + 1)]
+)
+
+
+class Node(NamedTuple):
+    columns: Ints
+    alive: int
+    amplitudes: Complexes
+
+    @classmethod
+    def of(cls, state: State) -> "Node":
+        alive = pack_rows(np.ones((1, state.num_terms), np.uint8)).view(np.int64)
+        columns = pack_rows(state.bits).view(np.int64).ravel()
+        return cls(columns, int(alive[0, 0]), state.amplitudes.copy())
+
+    def to_state(self) -> State:
+        slots = np.flatnonzero(self.alive >> np.arange(len(self.amplitudes)) & 1)
+        return State((self.columns[:, None] >> slots & 1).astype(np.uint8), self.amplitudes[slots])
+
+
+def fits(state: State) -> bool:
+    return state.num_terms <= MAX_TERMS and state.num_qubits <= MAX_QUBITS
+
+
+@kernel
+def mix(word: int) -> int:
+    """Scramble a word, so that sums of results make good hashes."""
+    word = (word ^ (word >> 31 & 0x1FFFFFFFF)) * 0x7FB5D329728EA185
+    word = (word ^ (word >> 27 & 0x1FFFFFFFFF)) * 0x41DADEF4BC2DD44D
+    return word ^ (word >> 33 & 0x7FFFFFFF)
+
+
+@kernel
+def find_pairs(columns: Ints, alive: int, paired: Ints, partners: Ints) -> None:
+    """`paired[q]`: the slots with a partner that differs in qubit q alone: `partners[q, slot]`."""
+    for qubit in range(len(columns)):
+        paired[qubit] = 0
+    rest = alive
+    while rest:
+        slot = lowest_bit(rest)
+        rest &= rest - 1
+        once, twice = 0, 0
+        for qubit in range(len(columns)):
+            differing = columns[qubit] ^ -(columns[qubit] >> slot & 1)
+            twice |= once & differing
+            once |= differing
+        near = rest & ~twice
+        if near:
+            for qubit in range(len(columns)):
+                match = near & (columns[qubit] ^ -(columns[qubit] >> slot & 1))
+                if match:
+                    paired[qubit] |= match | 1 << slot
+                    partners[qubit, slot], partners[qubit, lowest_bit(match)] = (
+                        lowest_bit(match),
+                        slot,
+                    )
+
+
+@kernel
+def has_one_ratio(zeros: int, partners: Ints, amplitudes: Complexes) -> bool:
+    """Whether one gate merges all the pairs whose slots on the target's 0 side are `zeros`."""
+    first = lowest_bit(zeros)
+    a, b = amplitudes[first], amplitudes[partners[first]]
+    zeros &= zeros - 1
+    while zeros:
+        slot = lowest_bit(zeros)
+        zeros &= zeros - 1
+        c, d = amplitudes[slot], amplitudes[partners[slot]]
+        if _square(a * d - b * c) > SAME_RATIO**2 * (_square(a) + _square(b)) * (
+            _square(c) + _square(d)
+        ):
+            return False
+    return True
+
+
+@kernel
+def _square(value: complex) -> float:
+    return value.real**2 + value.imag**2
+
+
+@kernel
+def join_pairs(zeros: int, partners: Ints, amplitudes: Complexes, side: int) -> int:
+    """Move each pair's weight to its slot on `side`, with that phase. Returns the slots freed."""
+    freed = 0
+    while zeros:
+        kept = lowest_bit(zeros)
+        zeros &= zeros - 1
+        gone = partners[kept]
+        if side:
+            kept, gone = gone, kept
+        amplitudes[kept] *= math.sqrt(1 + _square(amplitudes[gone]) / _square(amplitudes[kept]))
+        amplitudes[gone] = 0
+        freed |= 1 << gone
+    return freed
+
+
+@kernel
+def reset_separable(
+    columns: Ints, alive: int, amplitudes: Complexes, paired: Ints, partners: Ints
+) -> int:
+    """Merge, for free, along each qubit that has become separable. Returns the slots left."""
+    while alive & (alive - 1):
+        find_pairs(columns, alive, paired, partners)
+        before = alive
+        for qubit in range(len(columns)):
+            zeros = alive & ~columns[qubit]
+            if paired[qubit] == alive and has_one_ratio(zeros, partners[qubit], amplitudes):
+                alive ^= join_pairs(zeros, partners[qubit], amplitudes, 0)
+                break
+        if alive == before:
+            break
+    for qubit in range(len(columns)):
+        columns[qubit] &= alive
+    return alive
+
+
+@kernel
+def entropy(columns: Ints, alive: int, table: Floats) -> float:
+    total = 0.0
+    for qubit in range(len(columns)):
+        total += table[popcount(alive), popcount(columns[qubit] & alive)]
+    return total
+
+
+def scratch(num_qubits: int) -> tuple[Ints, Ints]:
+    """Space for `paired` and `partners`."""
+    return np.zeros(num_qubits, np.int64), np.zeros((num_qubits, MAX_TERMS), np.int64)

@@ -1,0 +1,79 @@
+"""A merge of A* as a rotation table, so that the segment solver can price and build it."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from qsp_solve.core.arrays import Ints, to_indices
+from qsp_solve.core.budget import Budget
+from qsp_solve.core.gatelist import GateList
+from qsp_solve.core.matrices import IDENTITY, X, ry, rz
+from qsp_solve.encodings.search import Search
+from qsp_solve.reduction.steering import TOLERANCE
+from qsp_solve.reduction.workspace import Workspace
+from qsp_solve.search import astar_kernel as kernel
+from qsp_solve.search.bitsets import Node
+from qsp_solve.segment.loop import Outcome, least_template
+from qsp_solve.segment.table import Table, Template
+from qsp_solve.segment.walsh import closed_multiplexor
+
+WORK = 2e6
+
+
+@dataclass(frozen=True)
+class MergeSegment:
+    """Between Rz(-azimuth) and Rz(azimuth) on the target, the merge is real, and is this table."""
+
+    move: Ints
+    table: Table
+    azimuth: float
+    rotation: float
+
+    @classmethod
+    def of(cls, node: Node, move: Ints) -> "MergeSegment":
+        work, target = Workspace(node.to_state()), int(move[kernel.TARGET])
+        terms, vectors = work.pairs(target, np.delete(np.arange(len(node.columns)), target))
+        patterns = to_indices(work.bits[:, terms]) & ~(1 << target)
+        inside = patterns & move[kernel.CONTROLS] == move[kernel.VALUES]
+        products = vectors[:, 1] * vectors[:, 0].conj()
+        azimuth = math.remainder(np.angle(products[inside][0]), math.pi)
+        products = 2 * products * np.exp(-1j * azimuth) / (np.abs(vectors) ** 2).sum(axis=1)
+        heights = np.cos(2 * np.arctan2(np.abs(vectors[:, 1]), np.abs(vectors[:, 0])))
+        start = np.arctan2(products.real, heights)
+        # The side that is kept must be positive at the start, since it keeps its phase.
+        start[inside] = start[inside][0] % (2 * math.pi) if move[kernel.SIDE] else start[inside][0]
+        end = np.where(inside, math.pi * move[kernel.SIDE], start)
+        rotation = float((end - start)[inside][0])
+        # A pair that is not real is left alone only if both |0> and |1> are.
+        complex_rows = np.abs(products.imag) > 2 * TOLERANCE
+        complex_rows &= ~inside
+        start[complex_rows] = end[complex_rows] = 0
+        ones = np.full(np.count_nonzero(complex_rows), math.pi)
+        patterns, start, end = (
+            np.append(patterns, patterns[complex_rows]),
+            np.append(start, ones),
+            np.append(end, ones),
+        )
+        return cls(
+            move,
+            Table(len(node.columns), patterns, start, end, 4 * math.pi, TOLERANCE),
+            azimuth,
+            rotation,
+        )
+
+    def search(self, ceiling: int, budget: Budget) -> Outcome:
+        return least_template(self.table, Search(work=WORK), budget, ceiling=ceiling)
+
+    def multiplexor(self) -> Template:
+        variables = np.arange(self.table.num_controls)
+        qubits = variables[self.move[kernel.CONTROLS] >> variables & 1 == 1]
+        pattern = int((self.move[kernel.VALUES] >> qubits & 1) @ (1 << np.arange(len(qubits))))
+        steps, angles = closed_multiplexor(len(qubits), pattern, self.rotation)
+        return Template(qubits[steps], False, angles)
+
+    def add_to(self, gates: GateList, template: Template) -> None:
+        matrices = ry(template.angles)
+        matrices[0] = matrices[0] @ rz(-self.azimuth)
+        matrices[-1] = rz(self.azimuth) @ (X if template.flip else IDENTITY) @ matrices[-1]
+        gates.run(int(self.move[kernel.TARGET]), template.controls, matrices)
