@@ -1,18 +1,22 @@
 """The entry point for a state: read, split, synthesise, verify."""
 
+import math
 from collections.abc import Callable
+from concurrent.futures import Executor
+from numbers import Real
 
 from qsp_solve.bounds.state_bound import SCOPE, cnot_lower_bound
 from qsp_solve.core.budget import Budget
-from qsp_solve.core.errors import InputError
+from qsp_solve.core.errors import InputError, quoted
 from qsp_solve.core.gatelist import GateList
-from qsp_solve.core.options import EFFORTS, require_effort, require_seed
+from qsp_solve.core.options import require_effort, require_seed
 from qsp_solve.core.result import Result
+from qsp_solve.core.threads import one_blas_thread
 from qsp_solve.formats.states import StateLike, as_state
-from qsp_solve.methods.job import Candidate, Job, Method
+from qsp_solve.methods.job import Candidate, Job
 from qsp_solve.methods.registry import find_method
 from qsp_solve.reduction.separable import separable_parts
-from qsp_solve.simulator.check import require_prepares
+from qsp_solve.simulator.check import verified
 
 
 def prepare(
@@ -22,10 +26,12 @@ def prepare(
     effort: str = "normal",
     time_limit: float | None = None,
     seed: int = 0,
+    fidelity: float | None = None,
     normalize: bool = False,
     pad: bool = False,
     bit_order: str = "little",
     progress: Callable[[int, str], None] | None = None,
+    executor: Executor | None = None,
 ) -> Result:
     """Find a circuit that prepares a state from all zeros with few CNOTs.
 
@@ -37,65 +43,63 @@ def prepare(
         effort: "fast", "normal" or "high": an amount of work, not of time.
         time_limit: Seconds after which the best circuit so far is returned, as at Ctrl-C.
         seed: The same input, options and seed give the same circuit.
+        fidelity: Approximate: the fewest CNOTs found with |<wanted|prepared>|^2 at least this.
         normalize: Rescale amplitudes whose norm is not 1.
         pad: Extend a vector with zeros to a power of two.
         bit_order: "big" reads qubit 0 as the most significant bit, as PennyLane and Cirq write it.
         progress: Called with the count and the method of each better circuit.
+        executor: Runs the leaves of a large dense state. The circuit does not depend on it.
 
     >>> result = prepare("ghz:12")
     >>> result.cnots, result.status
     (11, 'optimal')
     """
-    budget = Budget(time_limit)
+    budget, infidelity = Budget(time_limit), _infidelity(fidelity)
     options = require_effort(effort), require_seed(seed), budget
     synthesise = find_method(method)
-    wanted = as_state(state, normalize=normalize, pad=pad, bit_order=bit_order)
-    gates, winners = GateList(wanted.num_qubits), []
-    with budget.catching_interrupt():
+    with budget.catching_interrupt(), one_blas_thread():
+        wanted = as_state(state, normalize=normalize, pad=pad, bit_order=bit_order)
         parts = separable_parts(wanted.without_dust())
-        jobs = [Job(part, *options, cnot_lower_bound(part)) for _, part in parts]
-        for (qubits, _), job in zip(parts, jobs, strict=True):
-            best = _best_candidate(job, synthesise, method, progress)
-            gates.extend(best.gates, qubits)
-            winners.append(best)
-        entangling = [winner for winner in winners if winner.gates.cnots] or winners[-1:]
-        name = "+".join(dict.fromkeys(n for winner in entangling for n in winner.method.split("+")))
+        entangled = sum(part.num_qubits > 1 for _, part in parts)
+        share = -math.expm1(math.log1p(-infidelity) / max(entangled, 1))  # fidelities multiply
+        gates, winners = GateList(wanted.num_qubits), []
+        for qubits, part in parts:
+            if part.num_qubits == 1:
+                job, solver = Job(part, "fast", 0, budget), find_method("qubit-reduction")
+            else:
+                job, solver = Job(part, *options, share, executor, progress), synthesise
+            winners.append(job.run(solver, method))
+            gates.extend(winners[-1].gates, qubits)
+        winners = [winner for winner in winners if winner.gates.cnots] or winners[-1:]
+        name = "+".join(dict.fromkeys(n for winner in winners for n in winner.method.split("+")))
         circuit = gates.to_circuit()
-        bound = jobs[0].lower_bound if len(jobs) == 1 else cnot_lower_bound(wanted)
-        error = require_prepares(circuit, wanted, name)
+        circuit, error = verified(circuit, wanted, name, infidelity)
+        bound = (
+            job.lower_bound
+            if len(parts) == 1
+            else cnot_lower_bound(wanted, infidelity, budget.expired)
+        )
     return Result(
         circuit=circuit,
         lower_bound=bound,
-        scope=SCOPE,
+        scope=SCOPE + (f" that reaches the fidelity {fidelity}" if infidelity else ""),
         method=name,
         error=error,
         seconds=budget.elapsed(),
-        optimal_within=_shared_claim(entangling),
+        optimal_within=None if infidelity else _shared_claim(winners),
         interrupted=budget.interrupted,
     )
+
+
+def _infidelity(fidelity: object) -> float:
+    if fidelity is None:
+        return 0.0
+    if not isinstance(fidelity, Real) or not 0 < float(fidelity) <= 1:
+        raise InputError(f"the fidelity is {quoted(fidelity)}; give a number above 0, up to 1")
+    return 1 - max(float(fidelity), 1e-9)
 
 
 def _shared_claim(winners: list[Candidate]) -> str | None:
     claims = {winner.optimal_within for winner in winners}
     claim = claims.pop() if len(claims) == 1 else None
     return f"{claim}, on each separable part alone" if claim and len(winners) > 1 else claim
-
-
-def _best_candidate(
-    job: Job, synthesise: Method, name: str, progress: Callable[[int, str], None] | None
-) -> Candidate:
-    if job.state.num_qubits == 1:
-        synthesise = find_method("qubit-reduction")
-    for effort in EFFORTS[: EFFORTS.index(job.last_effort) + 1]:
-        job.effort = effort
-        for candidate in synthesise(job):
-            if job.offer(candidate) and progress:
-                progress(candidate.gates.cnots, candidate.method)
-        if job.should_stop():
-            break
-    if job.best is None:
-        raise InputError(
-            f"{job.state.num_terms:,} terms on {job.state.num_qubits} entangled qubits are beyond "
-            f"the method {name}; use the method auto"
-        )
-    return job.best

@@ -9,7 +9,7 @@ from reference import random_circuit, random_vector, seeds
 import qsp_solve as qs
 from qsp_solve.core.state import State
 from qsp_solve.formats.circuits import as_circuit
-from qsp_solve.simulator.check import distance, final_state, require_prepares
+from qsp_solve.simulator.check import distance, final_state, verified
 
 
 @given(st.integers(2, 13), st.integers(0, 30), seeds)
@@ -47,7 +47,7 @@ def test_the_check_sees_small_errors_and_the_phase():
     turned = State.from_vector(vector * np.exp(1e-8j))
     assert distance(circuit, turned, up_to_phase=True) < 1e-12
     with pytest.raises(qs.VerificationError):
-        require_prepares(circuit, turned, "a test")
+        verified(circuit, turned, "a test")
 
 
 def test_every_output_holds_the_same_unitary():

@@ -15,9 +15,11 @@ CUT_WORK = 3e7  # bits of the state looked at, over all cuts
 Cut = frozenset[int]
 
 
-def schmidt_rank(state: State, side: Ints) -> int:
-    """A lower bound that an error within the tolerance cannot change."""
-    return max(1, int(np.count_nonzero(schmidt_values(state, side) > CERTAIN)))
+def schmidt_rank(state: State, side: Ints, infidelity: float = 0.0) -> int:
+    """The least rank of any state within the tolerance, or within the fidelity."""
+    values = schmidt_values(state, side)[::-1]
+    beyond_reach = np.sqrt(np.cumsum(values**2)) > np.sqrt(infidelity) + CERTAIN
+    return max(1, int(np.count_nonzero(beyond_reach)))
 
 
 def all_cuts(count: int) -> Iterator[Cut]:
@@ -37,7 +39,11 @@ def chosen_cuts(count: int) -> Iterator[Cut]:
 
 
 def cut_demands(
-    state: State, nodes: Sequence[Ints], cuts: Iterator[Cut], expired: Callable[[], bool]
+    state: State,
+    nodes: Sequence[Ints],
+    cuts: Iterator[Cut],
+    expired: Callable[[], bool],
+    infidelity: float = 0.0,
 ) -> dict[Cut, int]:
     """The CNOTs that must cross each cut, as far as the work allows. A node is a set of qubits."""
     demands, most = {}, int(CUT_WORK // (state.bits.size + 3000))
@@ -45,7 +51,7 @@ def cut_demands(
         if expired():
             break
         side = np.concatenate([nodes[node] for node in cut])
-        if demand := (schmidt_rank(state, side) - 1).bit_length():
+        if demand := (schmidt_rank(state, side, infidelity) - 1).bit_length():
             demands[cut] = demand
     return demands
 

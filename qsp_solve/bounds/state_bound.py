@@ -1,5 +1,6 @@
 """The lower bound that results report."""
 
+import math
 from collections.abc import Callable
 
 from qsp_solve.bounds.cuts import CERTAIN, all_pairs, chosen_cuts, cut_demands, least_crossings
@@ -12,7 +13,9 @@ SCOPE = "every ancilla-free circuit of CNOTs and single-qubit gates"
 MAX_GROUPS = 64
 
 
-def cnot_lower_bound(state: State, expired: Callable[[], bool] = lambda: False) -> int:
+def cnot_lower_bound(
+    state: State, infidelity: float = 0.0, expired: Callable[[], bool] = lambda: False
+) -> int:
     """The optimum of the cut program, plus one where that optimum is provably out of reach.
 
     With every pair of qubits allowed, a star meets any cut's demand. So the program's optimum is a
@@ -21,18 +24,20 @@ def cnot_lower_bound(state: State, expired: Callable[[], bool] = lambda: False) 
     state = State(state.bits[state.bits.min(axis=1) != state.bits.max(axis=1)], state.amplitudes)
     if state.num_qubits < 2:
         return 0
-    groups = linked_groups(state)
+    groups = linked_groups(state, infidelity)
     joins = 0
     if 1 < len(groups) <= MAX_GROUPS:
-        demands = cut_demands(state, groups, chosen_cuts(len(groups)), expired)
+        demands = cut_demands(state, groups, chosen_cuts(len(groups)), expired, infidelity)
         joins = least_crossings(dict.fromkeys(demands, 1), all_pairs(len(groups)), expired)
-    if not joins:
+    if not joins and not infidelity:
         joins = any(needs_more_than_a_tree(state, group) for group in groups)
     return state.num_qubits - len(groups) + joins
 
 
-def linked_groups(state: State) -> list[Ints]:
+def linked_groups(state: State, infidelity: float) -> list[Ints]:
     """Groups of qubits that CNOTs certainly have to connect, found from pairs alone."""
+    # Within the fidelity, a probability moves by at most `slack`, and a covariance by thrice that.
+    slack = math.sqrt(infidelity)
     projection = 2.0 ** (1 - state.num_qubits / 2)  # scales the projections to norm one
-    linked = (covariances(state) > CERTAIN) | (pair_determinants(state) * projection > CERTAIN)
-    return connected_groups(linked)
+    linked = covariances(state) > 3 * slack + CERTAIN
+    return connected_groups(linked | (pair_determinants(state) * projection > slack + CERTAIN))

@@ -50,7 +50,8 @@ class Delivery:
             f"scope: {result.scope}",
             *([f"optimal within: {result.optimal_within}"] if result.optimal_within else []),
             f"method: {result.method}, in {result.seconds:.2f} s",
-            f"verified: error {result.error:.1e}",
+            f"verified: error {result.error:.1e}"
+            + (f", fidelity {result.fidelity:.12g}" if result.error > 1e-6 else ""),
             *notes,
         ]
         self.send(result, lambda: result_fields(result), lambda: lines)

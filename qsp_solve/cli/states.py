@@ -24,6 +24,9 @@ def prepare(
     effort: options.Effort = "normal",
     time_limit: options.TimeLimit = None,
     seed: options.Seed = 0,
+    fidelity: Annotated[
+        float | None, typer.Option(help="Approximate, to at least this fidelity.")
+    ] = None,
     normalize: options.Normalize = False,
     pad: options.Pad = False,
     bit_order: options.BitOrder = "little",
@@ -41,6 +44,7 @@ def prepare(
             effort=effort,
             time_limit=time_limit,
             seed=seed,
+            fidelity=fidelity,
             normalize=normalize,
             pad=pad,
             bit_order=bit_order,

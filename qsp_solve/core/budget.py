@@ -21,6 +21,10 @@ class Budget:
         self.interrupted = False
         self._start = time.perf_counter()
 
+    def __reduce__(self) -> tuple[type, tuple[float]]:
+        """Another process gets the time that is left, since its clock is its own."""
+        return Budget, (0.0 if self.expired() else self.time_limit - self.elapsed(),)
+
     def elapsed(self) -> float:
         return time.perf_counter() - self._start
 

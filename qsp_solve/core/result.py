@@ -41,6 +41,11 @@ class Result:
         return self.circuit.cnots
 
     @property
+    def fidelity(self) -> float:
+        """|<wanted|prepared>|^2. Only an approximation shows a value below 1."""
+        return (1 - self.error**2 / 2) ** 2
+
+    @property
     def status(self) -> Status:
         """`optimal` if the count meets the bound, and otherwise `feasible`."""
         return status_of(self.cnots, self.lower_bound)

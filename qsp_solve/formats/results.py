@@ -21,6 +21,7 @@ def result_fields(result: Result) -> dict[str, Any]:
         "optimal_within": result.optimal_within,
         "method": result.method,
         "error": result.error,
+        "fidelity": result.fidelity,
         **_circuit_fields(result.circuit),
     }
 

@@ -1,13 +1,20 @@
 """What a method is given, and what it yields."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Protocol
 
+import numpy as np
+
+from qsp_solve.bounds.state_bound import cnot_lower_bound
+from qsp_solve.core.arrays import Ints
 from qsp_solve.core.budget import Budget
+from qsp_solve.core.errors import InputError
 from qsp_solve.core.gatelist import GateList
-from qsp_solve.core.options import Effort
+from qsp_solve.core.options import EFFORTS, Effort
 from qsp_solve.core.state import State
 from qsp_solve.reduction.steering import Steering
 
@@ -22,6 +29,12 @@ class Candidate:
     optimal_within: str | None = None
 
 
+class Method(Protocol):
+    def __call__(self, job: "Job", /) -> Iterator[Candidate]:
+        """Yield circuits for the job as they are found, and end once `job.should_stop()`."""
+        ...
+
+
 @dataclass
 class Job:
     """One entangled state to prepare, with the best circuit found for it so far.
@@ -30,18 +43,77 @@ class Job:
     gives more CNOTs. `effort` is that of the current round.
     """
 
-    state: State
+    goal: State
     last_effort: Effort
     seed: int
     budget: Budget
-    lower_bound: int
-    effort: Effort = "fast"
-    best: Candidate | None = None
+    infidelity: float = 0.0
+    executor: Executor | None = None
+    progress: Callable[[int, str], None] | None = None
+    effort: Effort = field(default="fast", init=False)
+    best: Candidate | None = field(default=None, init=False)
+
+    def run(self, method: Method, name: str) -> Candidate:
+        for effort in EFFORTS[: EFFORTS.index(self.last_effort) + 1]:
+            self.effort = effort
+            self.take(method(self))
+            if self.should_stop():
+                break
+        if not self.best and self.budget.expired():
+            from qsp_solve.methods.auto import constructive
+
+            self.take(constructive(self))
+        if not self.best:
+            raise InputError(
+                f"{self.state.num_terms:,} terms on {self.state.num_qubits} entangled qubits are "
+                f"beyond the method {name}; use the method auto"
+            )
+        return self.best
+
+    def take(self, candidates: Iterator[Candidate]) -> None:
+        """Keep each candidate that is cheaper, or as cheap and with a claim."""
+        for candidate in candidates:
+            if candidate.gates.cnots < self.ceiling + bool(candidate.optimal_within):
+                self.best = candidate
+                if self.progress:
+                    self.progress(candidate.gates.cnots, candidate.method)
+
+    def for_part(self, state: State) -> "Job":
+        """An exact job for a state that a method needs on its way."""
+        return Job(state, self.effort, self.seed, self.budget)
+
+    def should_stop(self) -> bool:
+        """Never true before there is a circuit to return."""
+        return self.best is not None and (self.ceiling <= self.lower_bound or self.budget.expired())
+
+    def new_rng(self) -> np.random.Generator:
+        return np.random.default_rng([self.seed, EFFORTS.index(self.effort)])
+
+    @cached_property
+    def state(self) -> State:
+        """What the exact methods prepare: the goal, less the terms that the fidelity can spare."""
+        if not self.infidelity:
+            return self.goal
+        kept = self.goal.without_dust(math.sqrt(self.infidelity))
+        return State(kept.bits, kept.amplitudes / np.linalg.norm(kept.amplitudes))
+
+    @property
+    def tolerance(self) -> float:
+        """The distance from the goal that the fidelity allows."""
+        return math.sqrt(2 * self.infidelity / (1 + math.sqrt(1 - self.infidelity)))
+
+    @cached_property
+    def lower_bound(self) -> int:
+        return cnot_lower_bound(self.goal, self.infidelity, self.budget.expired)
 
     @property
     def ceiling(self) -> float:
         """A circuit is of use only with fewer CNOTs than this."""
         return self.best.gates.cnots if self.best else math.inf
+
+    @property
+    def edges(self) -> Ints:
+        return np.transpose(np.triu_indices(self.goal.num_qubits, 1))
 
     @property
     def steering(self) -> Steering:
@@ -54,20 +126,3 @@ class Job:
     @property
     def is_last_round(self) -> bool:
         return self.effort == self.last_effort or self.budget.expired()
-
-    def offer(self, candidate: Candidate) -> bool:
-        """Keep a candidate that is cheaper, or as cheap and with a claim."""
-        is_better = candidate.gates.cnots < self.ceiling + bool(candidate.optimal_within)
-        if is_better:
-            self.best = candidate
-        return is_better
-
-    def should_stop(self) -> bool:
-        """Never true before there is a circuit to return."""
-        return self.best is not None and (self.ceiling <= self.lower_bound or self.budget.expired())
-
-
-class Method(Protocol):
-    def __call__(self, job: Job, /) -> Iterator[Candidate]:
-        """Yield circuits for `job.state` as they are found, and end once `job.should_stop()`."""
-        ...

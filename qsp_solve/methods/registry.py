@@ -8,7 +8,18 @@ from qsp_solve.core.settings import parse_settings
 from qsp_solve.methods.job import Method
 
 # Each is the function of that name in the module of that name.
-METHODS = ("auto", "qubit-reduction", "cardinality-reduction", "beam", "astar", "dependency")
+METHODS = (
+    "auto",
+    "qubit-reduction",
+    "cardinality-reduction",
+    "beam",
+    "astar",
+    "dependency",
+    "numeric",
+    "random",
+    "schmidt",
+    "staircase",
+)
 
 
 def find_method(text: str) -> Method:

@@ -1,5 +1,8 @@
 """Runs a circuit from all zeros, and measures how far it lands from a wanted state."""
 
+import math
+from dataclasses import replace
+
 import numpy as np
 
 from qsp_solve.core.arrays import Complexes, group_columns
@@ -47,13 +50,47 @@ def final_state(circuit: Circuit) -> tuple[State, float]:
             return State(sparse.bits(), phase * sparse.amplitudes), sparse.lost
         sparse.apply_run(run)
     vector = sparse.to_vector()
-    for run in runs:
-        dense.apply_run(vector, run)
+    dense.apply_runs(vector, runs)
     return State.from_vector(phase * vector), sparse.lost
 
 
 def distance(circuit: Circuit, wanted: State, *, up_to_phase: bool = False) -> float:
     """An upper bound, tight to rounding, on the 2-norm of (prepared - wanted)."""
+    return _compare(circuit, wanted, up_to_phase)[0]
+
+
+def verified(
+    circuit: Circuit, wanted: State, method: str, infidelity: float = 0.0
+) -> tuple[Circuit, float]:
+    """The circuit and its error, if that is within the tolerance or the fidelity.
+
+    An approximation gets the global phase that brings it closest.
+    """
+    error, turn = _compare(circuit, wanted, up_to_phase=bool(infidelity))
+    require_small(
+        error, method, TOLERANCE + math.sqrt(2 * infidelity / (1 + math.sqrt(1 - infidelity)))
+    )
+    return replace(circuit, global_phase=circuit.global_phase + turn), error
+
+
+def require_small(error: float, method: str, tolerance: float = TOLERANCE) -> float:
+    if not error <= tolerance:
+        raise VerificationError(
+            f"the circuit from {method} is off by {error:.1e}; "
+            "this is a bug in qsp-solve, please report it with the input"
+        )
+    return error
+
+
+def unitary_of(circuit: Circuit) -> Complexes:
+    columns = np.eye(1 << circuit.num_qubits, dtype=complex)
+    dense.apply_runs(columns.reshape(-1), runs_of(circuit))
+    matrix: Complexes = columns.T * np.exp(1j * circuit.global_phase)
+    return matrix
+
+
+def _compare(circuit: Circuit, wanted: State, up_to_phase: bool) -> tuple[float, float]:
+    """The distance, and the phase that was added to the circuit's for it."""
     if circuit.num_qubits != wanted.num_qubits:
         raise InputError(
             f"the circuit has {circuit.num_qubits} qubits and the state has {wanted.num_qubits}; "
@@ -64,17 +101,5 @@ def distance(circuit: Circuit, wanted: State, *, up_to_phase: bool = False) -> f
     ours, theirs = np.zeros((2, len(first)), complex)
     ours[slot[: prepared.num_terms]] = prepared.amplitudes
     theirs[slot[prepared.num_terms :]] = wanted.amplitudes
-    if up_to_phase:
-        ours = ours * np.exp(1j * np.angle(np.vdot(ours, theirs)))
-    return float(np.linalg.norm(ours - theirs)) + lost
-
-
-def require_prepares(circuit: Circuit, wanted: State, method: str) -> float:
-    """The circuit's error, if it is within the tolerance."""
-    error = distance(circuit, wanted)
-    if not error <= TOLERANCE:
-        raise VerificationError(
-            f"the circuit from {method} misses the state by {error:.1e}; "
-            "this is a bug in qsp-solve, please report it with the input"
-        )
-    return error
+    turn = float(np.angle(np.vdot(ours, theirs))) if up_to_phase else 0.0
+    return float(np.linalg.norm(ours * np.exp(1j * turn) - theirs)) + lost, turn

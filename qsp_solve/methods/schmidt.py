@@ -1,0 +1,39 @@
+"""For a large dense state: its Schmidt coefficients, copied across, then an isometry on each half."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from qsp_solve.core.gatelist import GateList
+from qsp_solve.core.limits import MAX_DENSE_QUBITS
+from qsp_solve.core.state import State
+from qsp_solve.methods.job import Candidate, Job
+from qsp_solve.methods.numeric import numeric
+from qsp_solve.numeric.fitting import EXACT
+from qsp_solve.numeric.shannon import Plan
+
+NAME = "schmidt"
+WORK = {"fast": 2e9, "normal": 8e10, "high": 8e11}  # for all the leaves together
+
+
+def schmidt(job: Job) -> Iterator[Candidate]:
+    width, low = job.goal.num_qubits, job.goal.num_qubits // 2
+    if width > MAX_DENSE_QUBITS or job.should_stop():
+        return
+    upper, weights, lower = np.linalg.svd(
+        job.goal.to_vector().reshape(-1, 1 << low), full_matrices=False
+    )
+    allowance = max(EXACT, job.infidelity**0.5)
+    rank = max(1, np.count_nonzero(np.cumsum(weights[::-1] ** 2) > allowance**2))
+    plan = Plan.within([lower[:rank].T, upper[:, :rank]], WORK[job.effort])
+    if not plan or plan.least_cnots + rank / 2 >= job.ceiling:
+        return
+    gates, shared = GateList(width), int(rank - 1).bit_length()
+    if shared:
+        coefficients = State.from_vector(weights[:rank] / np.linalg.norm(weights[:rank]), shared)
+        gates.extend(job.for_part(coefficients).run(numeric, NAME).gates)
+        gates.cx(np.arange(shared), low + np.arange(shared))
+    if halves := plan.carry_out(job.seed, job.budget, job.executor):
+        gates.extend(halves[0])
+        gates.extend(halves[1], np.arange(low, width))
+        yield Candidate(gates, NAME)

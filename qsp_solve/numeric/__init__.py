@@ -1,0 +1,1 @@
+"""Numerical synthesis: fitting angles, choosing layouts, pruning and rewiring."""

@@ -1,0 +1,125 @@
+"""A circuit as a layout of two-qubit gates, with a free single-qubit gate after each leg."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from qsp_solve.core.arrays import Complexes, Ints
+from qsp_solve.core.circuit import NO_CONTROL
+from qsp_solve.core.gatelist import GateList
+from qsp_solve.core.matrices import IDENTITY, H, X, ry, rz
+
+_COS, _SIN = np.cos(np.pi / 8), 1j * np.sin(np.pi / 8)
+# Controlled Z stands for the CNOT: it is symmetric, and commutes with Z rotations on both legs.
+ENTANGLERS = {
+    "cx": np.diag([1, 1, 1, -1 + 0j]),
+    "b": np.array(
+        [
+            [_COS, 0, 0, _SIN],
+            [0, _SIN / 1j, 1j * _COS, 0],
+            [0, 1j * _COS, _SIN / 1j, 0],
+            [_SIN, 0, 0, _COS],
+        ]
+    ),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Ansatz:
+    """`gates` holds one opening gate for each qubit, then two for each pair."""
+
+    num_qubits: int
+    pairs: Ints
+    gates: Complexes
+    phase: float = 0.0
+    entangler: str = "cx"
+
+    def __len__(self) -> int:
+        return len(self.pairs)
+
+    @classmethod
+    def random(
+        cls, num_qubits: int, pairs: Ints, is_real: bool, entangler: str, rng: np.random.Generator
+    ) -> "Ansatz":
+        return cls(
+            num_qubits,
+            pairs,
+            random_gates(num_qubits + 2 * len(pairs), is_real, rng),
+            0.0,
+            entangler,
+        )
+
+    @classmethod
+    def from_gates(cls, source: GateList) -> "Ansatz":
+        """The same circuit. A gate that is real but for its phase gives that phase up."""
+        gates, slots, pairs = [IDENTITY] * source.num_qubits, list(range(source.num_qubits)), []
+        for control, target, matrix in zip(*source.arrays(), strict=True):
+            gates[slots[target]] = (matrix if control == NO_CONTROL else H) @ gates[slots[target]]
+            if control != NO_CONTROL:
+                slots[control], slots[target] = len(gates), len(gates) + 1
+                gates += [IDENTITY, H]
+                pairs.append((control, target))
+        matrices = np.array(gates)
+        phases = np.angle((matrices**2).sum(axis=(1, 2))) / 2
+        matrices *= np.exp(-1j * phases)[:, None, None]
+        layout = np.array(pairs, np.int64).reshape(-1, 2)
+        return cls(source.num_qubits, layout, matrices, source.phase + phases.sum())
+
+    @property
+    def is_real(self) -> bool:
+        return self.entangler == "cx" and bool(np.abs(self.gates.imag).max() < 1e-13)
+
+    @property
+    def qubits(self) -> Ints:
+        """The qubit of each gate."""
+        return np.append(np.arange(self.num_qubits), self.pairs)
+
+    def to_gates(self) -> GateList:
+        gates = GateList(self.num_qubits, self.phase)
+        gates.add(
+            np.full(self.num_qubits, NO_CONTROL),
+            np.arange(self.num_qubits),
+            self.gates[: self.num_qubits],
+        )
+        (a, b), after = self.pairs.T, self.gates[self.num_qubits :].reshape(-1, 2, 2, 2)
+        basis = np.broadcast_to(H if self.entangler == "cx" else IDENTITY, (len(a), 2, 2))
+        none = np.full(len(a), NO_CONTROL)
+        gates.add(
+            np.stack([none, a, none, none], axis=1).ravel(),
+            np.stack([b, b, a, b], axis=1).ravel(),
+            np.stack(
+                [basis, np.broadcast_to(X, basis.shape), after[:, 0], after[:, 1] @ basis], axis=1
+            ).reshape(-1, 2, 2),
+        )
+        return gates
+
+    def without(self, index: int, stand_ins: Complexes | None = None) -> "Ansatz":
+        """Delete a two-qubit gate, and put a single-qubit gate, if given, on each of its legs."""
+        first, gates, qubits = self.num_qubits + 2 * index, self.gates.copy(), self.qubits
+        for side in range(2):
+            earlier = np.flatnonzero(qubits[:first] == qubits[first + side])[-1]
+            between = IDENTITY if stand_ins is None else stand_ins[side]
+            gates[earlier] = gates[first + side] @ between @ gates[earlier]
+        pairs = np.delete(self.pairs, index, axis=0)
+        return replace(self, pairs=pairs, gates=np.delete(gates, [first, first + 1], axis=0))
+
+    def with_pair(self, index: int, pair: Ints, frames: Complexes) -> "Ansatz":
+        """Insert a two-qubit gate, turned on each leg into the given frame."""
+        first, gates, qubits = self.num_qubits + 2 * index, self.gates.copy(), self.qubits
+        for qubit, frame in zip(pair, frames, strict=True):
+            earlier = np.flatnonzero(qubits[:first] == qubit)[-1]
+            gates[earlier] = frame.conj().T @ gates[earlier]
+        pairs = np.concatenate([self.pairs[:index], pair[None], self.pairs[index:]])
+        return replace(
+            self, pairs=pairs, gates=np.concatenate([gates[:first], frames, gates[first:]])
+        )
+
+    def shaken(self, size: float, is_real: bool, rng: np.random.Generator) -> "Ansatz":
+        """Every gate turned a little, to leave a saddle point."""
+        first, second = rng.normal(0, size, (2, len(self.gates)))
+        return replace(self, gates=(ry(first) if is_real else ry(first) @ rz(second)) @ self.gates)
+
+
+def random_gates(count: int, is_real: bool, rng: np.random.Generator) -> Complexes:
+    first, second, third = rng.uniform(-np.pi, np.pi, (3, count))
+    return ry(2 * first) if is_real else rz(first) @ ry(np.arccos(second / np.pi)) @ rz(third)

@@ -1,0 +1,157 @@
+"""Fits the single-qubit gates of an ansatz to a state, an isometry or a unitary."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from qsp_solve.core.arrays import Complexes, Floats, Ints
+from qsp_solve.core.kernels import kernel
+from qsp_solve.numeric import descent
+from qsp_solve.numeric.ansatz import ENTANGLERS, Ansatz
+from qsp_solve.numeric.descent import Patience
+from qsp_solve.numeric.layouts import parameter_bound
+from qsp_solve.numeric.sweep import ABOUT_X, ABOUT_Y, ABOUT_Z, Problem, residual
+
+EXACT = 3e-11  # a fit this close counts as exact; most end near 1e-14
+SLICE_WORK = 5e7  # between two looks at the clock; a unit of work is about a nanosecond
+FIT_OVERHEAD = 2.5e5
+
+
+@dataclass(frozen=True, eq=False)
+class Goal:
+    """Each row of `sources` must go to that row of `images`, on the entries that `mask` keeps."""
+
+    sources: Complexes
+    images: Complexes
+    tolerance: float = EXACT
+    mask: Floats | None = None
+
+    @classmethod
+    def of_state(cls, vector: Complexes, tolerance: float = 0.0) -> "Goal":
+        return cls(np.eye(1, len(vector), dtype=complex), vector[None], max(tolerance, EXACT))
+
+    @classmethod
+    def of_isometry(cls, matrix: Complexes) -> "Goal":
+        """The first basis states go to the matrix's columns."""
+        return cls(np.eye(*matrix.T.shape, dtype=complex), matrix.T.astype(complex))
+
+    @property
+    def num_qubits(self) -> int:
+        return int(self.sources.shape[1]).bit_length() - 1
+
+    @cached_property
+    def real_phase(self) -> float | None:
+        """The phase without which all is real, if there is one."""
+        phase = float(np.angle((self.images**2).sum())) / 2
+        leftover = np.linalg.norm((self.images * np.exp(-1j * phase)).imag)
+        return phase if leftover + np.linalg.norm(self.sources.imag) < EXACT / 10 else None
+
+    def generic_size(self, entangler: str = "cx") -> int:
+        """The size below which a layout has too few parameters for almost every such goal."""
+        if self.mask is None:
+            return parameter_bound(self.num_qubits, len(self.sources), entangler)
+        return max(0, math.ceil((self.mask.sum() - self.num_qubits) / 2))
+
+    def iteration_work(self, size: int, is_real: bool) -> float:
+        """About the nanoseconds of one iteration, for a layout of this size."""
+        parts = 1 if is_real else 2
+        steps, rows = size + self.num_qubits / 2, parts * (2 * size + 1.3 * self.num_qubits)
+        entries = parts * self.sources.size
+        small = min(rows, entries)
+        sweeps = steps * entries * (0.06 * parts * rows + 12 / parts) + 600 * steps
+        return 5e3 + sweeps + 0.05 * small * rows * entries + 0.02 * small**3 + 8 * rows * entries
+
+
+@dataclass(frozen=True)
+class Fit:
+    ansatz: Ansatz
+    error: float
+    work: float
+    is_met: bool
+
+
+def fit(goal: Goal, start: Ansatz, patience: Patience, stop: Callable[[], bool]) -> Fit:
+    """Descend from `start`. A real ansatz for a real goal stays real."""
+    is_real = start.is_real and goal.real_phase is not None
+    problem, gates = _problem(goal, start, is_real), start.gates.copy()
+    status, errors = np.zeros(descent.STATUS_SIZE), np.zeros(patience.iterations + 1)
+    status[descent.DAMPING], status[descent.PHASE] = 0.3, -start.phase
+    if is_real:  # only the sign is left to choose
+        gates.imag = 0
+        turns = round((start.phase - (goal.real_phase or 0)) / math.pi)
+        status[descent.PHASE] = -(goal.real_phase or 0) - math.pi * turns
+    each = goal.iteration_work(len(start), is_real)
+    enough = descent.POLISHED if goal.tolerance <= EXACT else goal.tolerance
+    while True:
+        descent.descend(
+            problem, gates, status, errors, patience, enough, math.ceil(SLICE_WORK / each)
+        )
+        if status[descent.STALLED] or stop():
+            break
+    error, work = float(status[descent.ERROR]), FIT_OVERHEAD + each * status[descent.ITERATIONS]
+    fitted = replace(
+        start, gates=gates, phase=0.0 if goal.mask is not None else -float(status[descent.PHASE])
+    )
+    return Fit(fitted, error, float(work), error <= goal.tolerance)
+
+
+def images_of(ansatz: Ansatz, sources: Complexes) -> Complexes:
+    """What the circuit makes of each row."""
+    problem = _problem(Goal(sources, sources, mask=np.ones(sources.shape)), ansatz, False)
+    states = np.empty((len(problem.steps) + 2, sources.size), complex)
+    matrices = np.empty((len(problem.steps), 2, 4, 4), complex)
+    residual(problem, ansatz.gates.copy(), 0.0, matrices, states, np.empty(2 * sources.size))
+    images: Complexes = states[problem.middle].reshape(sources.shape) * np.exp(1j * ansatz.phase)
+    return images
+
+
+def _problem(goal: Goal, ansatz: Ansatz, is_real: bool) -> Problem:
+    width, size = ansatz.num_qubits, len(ansatz)
+    steps = np.empty(((width + 1) // 2 + size, 5), np.int64)
+    parameters = np.empty((3 * len(ansatz.gates), 3), np.int64)
+    count = _lay_out(width, ansatz.pairs, is_real, ansatz.entangler == "cx", steps, parameters)
+    is_masked = goal.mask is not None  # a mask holds only at the end of the circuit
+    return Problem(
+        steps=steps,
+        entangler=ENTANGLERS[ansatz.entangler],
+        parameters=parameters[:count],
+        source=goal.sources.ravel(),
+        goal=goal.images.ravel(),
+        mask=np.ones(goal.sources.size) if goal.mask is None else goal.mask.ravel(),
+        middle=len(steps) if is_masked else len(steps) // 2,
+        parts=1 if is_real else 2,
+    )
+
+
+@kernel
+def _lay_out(
+    width: int, pairs: Ints, is_real: bool, passes_z: bool, steps: Ints, parameters: Ints
+) -> int:
+    """Fill in the steps and the parameters. The opening gates go two to a step."""
+    opening, count = (width + 1) // 2, 0
+    last = np.empty(width, np.int64)
+    for s in range(len(steps)):
+        for side in range(2):
+            slot = 2 * s + side if s < opening else width + 2 * (s - opening) + side
+            qubit = slot % width if s < opening else pairs[s - opening, side]
+            steps[s, side], steps[s, 2 + side] = (
+                qubit,
+                -1 if s < opening and slot == width else slot,
+            )
+            if steps[s, 2 + side] >= 0:
+                last[qubit] = slot
+        steps[s, 4] = s >= opening
+    for s in range(len(steps)):
+        for side in range(2):
+            for axis in (ABOUT_X, ABOUT_Y, ABOUT_Z):
+                # A Z rotation passes through the next controlled Z, into the gate after it.
+                is_new = (
+                    axis != ABOUT_Z or not passes_z or last[steps[s, side]] == steps[s, 2 + side]
+                )
+                if steps[s, 2 + side] >= 0 and (axis == ABOUT_Y if is_real else is_new):
+                    parameters[count, 0], parameters[count, 1], parameters[count, 2] = s, side, axis
+                    count += 1
+    return count

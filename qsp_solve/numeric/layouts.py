@@ -1,0 +1,37 @@
+"""Sequences of qubit pairs for an ansatz, and how long they must be."""
+
+import math
+
+import numpy as np
+
+from qsp_solve.core.arrays import Ints
+
+
+def every_pair(num_qubits: int) -> Ints:
+    return np.transpose(np.triu_indices(num_qubits, 1))
+
+
+def parameter_bound(num_qubits: int, columns: int = 1, entangler: str = "cx") -> int:
+    """The size below which a layout has too few parameters for almost every goal.
+
+    This says nothing about a given goal, and is never reported as a lower bound.
+    """
+    needed = 2 * (1 << num_qubits) * columns - columns**2 - 1
+    fresh = num_qubits - (columns - 1).bit_length()  # a qubit in |0> has one parameter fewer
+    return max(0, math.ceil((needed - 3 * num_qubits + fresh) / (4 if entangler == "cx" else 6)))
+
+
+def uniform_layout(edges: Ints, size: int, rng: np.random.Generator) -> Ints:
+    """Each pair drawn on its own, as Ashhab et al. do."""
+    return edges[rng.integers(len(edges), size=size)]
+
+
+def spread_layout(edges: Ints, size: int, rng: np.random.Generator) -> Ints:
+    """Prefer the qubits and the pairs that have waited longest, so that few parameters repeat."""
+    qubit_used, edge_used = np.full(edges.max() + 1, -len(edges)), np.full(len(edges), -len(edges))
+    chosen = np.empty(size, np.int64)
+    for step, noise in enumerate(rng.random((size, len(edges)))):
+        waits = np.minimum(step - qubit_used[edges], len(qubit_used) // 2 + 1).sum(axis=1)
+        edge = chosen[step] = np.argmax(waits + 2 * np.log(step - edge_used) + 2 * noise)
+        qubit_used[edges[edge]], edge_used[edge] = step, step
+    return edges[chosen]

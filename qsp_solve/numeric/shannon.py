@@ -1,0 +1,141 @@
+"""The quantum Shannon decomposition of isometries, down to leaves that are fitted."""
+
+from collections.abc import Iterator, Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from scipy.linalg import cossin, schur
+
+from qsp_solve.core.arrays import Complexes, Floats
+from qsp_solve.core.budget import Budget
+from qsp_solve.core.gatelist import GateList
+from qsp_solve.core.matrices import H, ry, rz
+from qsp_solve.core.threads import in_threads, on_executor, one_blas_thread
+from qsp_solve.numeric.fitting import Goal
+from qsp_solve.numeric.layouts import every_pair
+from qsp_solve.numeric.synthesis import first_fit, fit_work
+from qsp_solve.numeric.trials import Trials
+from qsp_solve.segment.table import walk_of, walsh_transform
+from qsp_solve.segment.walsh import gray_controls
+
+MAX_LEAF_QUBITS = 6
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Isometries as multiplexors, which are done, and leaves on the lowest qubits, which are not."""
+
+    widths: list[int]
+    pieces: list[list[GateList | Complexes]]
+
+    @classmethod
+    def of(cls, isometries: Sequence[Complexes], leaf_qubits: int) -> "Plan":
+        pieces = [list(_pieces(_completed(m), m.shape[1], leaf_qubits)) for m in isometries]
+        return cls([len(matrix).bit_length() - 1 for matrix in isometries], pieces)
+
+    @classmethod
+    def within(cls, isometries: Sequence[Complexes], work: float) -> "Plan | None":
+        """The plan with the largest leaves that the work can pay for."""
+        for leaf_qubits in range(MAX_LEAF_QUBITS, 2, -1):
+            if (plan := cls.of(isometries, leaf_qubits)).work <= work:
+                return plan
+        return None
+
+    @property
+    def leaves(self) -> list[Complexes]:
+        return [p for pieces in self.pieces for p in pieces if not isinstance(p, GateList)]
+
+    @property
+    def work(self) -> float:
+        goals = map(Goal.of_isometry, self.leaves)
+        return sum(fit_work(goal, goal.generic_size(), False) for goal in goals)
+
+    @property
+    def least_cnots(self) -> int:
+        done = sum(p.cnots for pieces in self.pieces for p in pieces if isinstance(p, GateList))
+        return done + sum(Goal.of_isometry(leaf).generic_size() for leaf in self.leaves)
+
+    def carry_out(
+        self, seed: int, budget: Budget, executor: Executor | None = None
+    ) -> list[GateList] | None:
+        """A circuit for each isometry, or None if time runs out. Leaves are independent jobs."""
+        jobs = [(leaf, (seed, index)) for index, leaf in enumerate(self.leaves)]
+        if executor:
+            fitted = on_executor(executor, partial(_fit_leaf, budget), jobs, budget.expired)
+        else:
+            fitted = in_threads(partial(_fit_leaf, budget), jobs)
+        done = (gates for gates in fitted or [] if gates)
+        if not fitted or not all(fitted):
+            return None
+        circuits = [GateList(width) for width in self.widths]
+        for circuit, pieces in zip(circuits, self.pieces, strict=True):
+            for piece in pieces:
+                circuit.extend(piece if isinstance(piece, GateList) else next(done))
+        return circuits
+
+
+def _fit_leaf(budget: Budget, job: tuple[Complexes, tuple[int, int]]) -> GateList | None:
+    leaf, seed = job
+    if len(leaf) == 2:
+        gates = GateList(1)
+        gates.gate(0, _completed(leaf))
+        return gates
+    goal = Goal.of_isometry(leaf)
+    with one_blas_thread():
+        found = first_fit(
+            Trials(goal, every_pair(goal.num_qubits), budget, np.random.default_rng(seed))
+        )
+    return None if found is None else found.to_gates()
+
+
+def _completed(isometry: Complexes) -> Complexes:
+    rest = np.linalg.qr(isometry, mode="complete")[0][:, isometry.shape[1] :]
+    return np.hstack([isometry, rest]).astype(complex)
+
+
+def _pieces(unitary: Complexes, columns: int, leaf_qubits: int) -> Iterator[GateList | Complexes]:
+    """In the order of time. Only the first `columns` columns have to come out right."""
+    half, top = len(unitary) // 2, len(unitary).bit_length() - 2
+    if top < leaf_qubits:
+        yield np.ascontiguousarray(unitary[:, :columns])
+        return
+    (left_zero, left_one), angles, (right_zero, right_one) = cossin(
+        unitary, half, half, separate=True
+    )
+    if columns <= half:  # the top qubit is |0>
+        yield from _pieces(right_zero, columns, leaf_qubits)
+    else:
+        yield from _demultiplexed(right_zero, right_one, leaf_qubits)
+    # With controlled Zs between the rotations, the last one is diagonal and joins the next block.
+    rotations, gates = ry(_gray_angles(2 * angles)), GateList(top + 1)
+    rotations[:-1] = H @ rotations[:-1]
+    rotations[1:] = rotations[1:] @ H
+    gates.run(top, gray_controls(top), rotations)
+    yield gates
+    signs = np.where(np.arange(half) < half // 2, 1, -1)
+    yield from _demultiplexed(left_zero, left_one * signs, leaf_qubits)
+
+
+def _demultiplexed(
+    zero: Complexes, one: Complexes, leaf_qubits: int
+) -> Iterator[GateList | Complexes]:
+    """diag(zero, one) as a unitary, a multiplexed Rz and a unitary."""
+    # Unlike eigenvectors, Schur vectors stay orthonormal where eigenvalues coincide.
+    triangle, after = schur(zero @ one.conj().T, output="complex")
+    phases, top = np.angle(np.diagonal(triangle)), len(zero).bit_length() - 1
+    yield from _pieces(
+        np.exp(0.5j * phases)[:, None] * (after.conj().T @ one), len(zero), leaf_qubits
+    )
+    gates = GateList(top + 1)
+    gates.run(top, np.append(gray_controls(top), top - 1), rz(np.append(_gray_angles(-phases), 0)))
+    yield gates
+    yield from _pieces(after, len(zero), leaf_qubits)
+
+
+def _gray_angles(angles: Floats) -> Floats:
+    """The rotations along a Gray code that add up to each pattern's angle."""
+    return walsh_transform(angles)[walk_of(gray_controls(len(angles).bit_length() - 1))] / len(
+        angles
+    )

@@ -1,0 +1,130 @@
+"""Searches for a short circuit that meets a goal, from fresh layouts and by pruning."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+
+import numpy as np
+
+from qsp_solve.core.arrays import Ints
+from qsp_solve.numeric import pruning
+from qsp_solve.numeric.ansatz import Ansatz
+from qsp_solve.numeric.descent import Patience
+from qsp_solve.numeric.fitting import EXACT, FIT_OVERHEAD, Goal
+from qsp_solve.numeric.layouts import spread_layout, uniform_layout
+from qsp_solve.numeric.trials import Trials
+
+Layout = Callable[[Ints, int, np.random.Generator], Ints]
+PATIENCE = Patience(window=12, ratio=0.75, iterations=300)
+ITERATIONS_PER_FIT = 15
+FEWEST_FITS = 12  # with work for fewer, pruning and probing are not begun
+PROBES = (0.35, 0.6)  # shares of the generic size, at which special goals are met
+
+
+def fit_work(goal: Goal, size: int, is_real: bool) -> float:
+    return FIT_OVERHEAD + ITERATIONS_PER_FIT * goal.iteration_work(size, is_real)
+
+
+def shorten(
+    trials: Trials, start: Ansatz | None, ceiling: float, floor: int, work: float
+) -> Iterator[Ansatz]:
+    """Yield ever shorter circuits below the ceiling, each stage within about `work`."""
+    goal, generic = trials.goal, trials.goal.generic_size(trials.entangler)
+    is_real = _may_be_real(trials)
+    # A small goal has few circuits to try, whatever the work on offer.
+    size = int(min(ceiling, generic)) + 1
+    work = min(work, work / 5e7 * size * goal.num_qubits * fit_work(goal, size, is_real))
+    best, is_exact = start, goal.tolerance <= EXACT
+    layouts = [spread_layout, uniform_layout] if generic < 10 else [spread_layout]
+    for found in from_layouts(trials, max(floor, generic * is_exact), ceiling, work / 3, layouts):
+        ceiling, best = len(found), found
+        yield found
+    for share in PROBES if is_exact and ceiling >= generic else ():
+        size = max(floor, round(share * generic))
+        if size < ceiling and FEWEST_FITS * fit_work(goal, size, is_real) < work / 10:
+            if (probed := _probe(trials, size, work / 10)) is not None:
+                ceiling, best = len(probed), probed
+                yield probed
+    if (
+        best is not None
+        and FEWEST_FITS * fit_work(goal, len(best), is_real and best.is_real) < work
+    ):
+        for found in pruning.prune_and_rewire(trials, best, work, floor):
+            if len(found) < ceiling:
+                yield found
+
+
+def random_search(trials: Trials, ceiling: float, floor: int, work: float) -> Iterator[Ansatz]:
+    """The method of Ashhab et al.: uniform layouts alone, near the generic size and then below."""
+    for low in (max(floor, trials.goal.generic_size(trials.entangler)), floor):
+        for found in from_layouts(trials, low, ceiling, work / 2, [uniform_layout]):
+            ceiling = len(found)
+            yield found
+
+
+def from_layouts(
+    trials: Trials, low: int, ceiling: float, work: float, layouts: Sequence[Layout]
+) -> Iterator[Ansatz]:
+    """Fit random layouts: from just above the generic size until one is met, then bisect down.
+
+    Under an infinite ceiling, only the clock stops the search before the first circuit.
+    """
+    generic, until, is_first = trials.goal.generic_size(trials.entangler), trials.spent + work, True
+    size, step = int(min(max(low, generic + generic // 60 + 1), ceiling - 1)), 1 + generic // 100
+    while low <= size < ceiling and trials.may_go_on(math.inf if math.isinf(ceiling) else until):
+        attempts = trials.on_both_cores(lambda t, _: _sample(t, size, work / 8, layouts))  # noqa: B023
+        if met := [ansatz for ansatz in attempts if ansatz is not None]:
+            yield met[0]
+            ceiling, is_first = size, False
+            size = (low + size - 1) // 2 if size > low else low - 1
+        elif is_first and size + step < ceiling:
+            size, step = size + step, step + 1
+        else:
+            low = min(size + 1, int(ceiling) - 1)
+            size = (low + int(ceiling)) // 2
+
+
+def first_fit(trials: Trials, ceiling: float = math.inf) -> Ansatz | None:
+    """One circuit just above the generic size, from a single stream. None if time runs out."""
+    generic = trials.goal.generic_size(trials.entangler)
+    size = generic + round(generic / 60)
+    while size < ceiling and not trials.budget.expired():
+        if (
+            found := _sample(trials, size, 2e7, [spread_layout, spread_layout, uniform_layout])
+        ) is not None:
+            return found
+        size += 1 + (size - generic) // 4
+    return None
+
+
+def _may_be_real(trials: Trials) -> bool:
+    """Real gates keep the determinant, and so cannot reach every real matrix."""
+    goal = trials.goal
+    is_roomy = len(goal.sources) < goal.sources.shape[1]
+    return trials.entangler == "cx" and is_roomy and goal.real_phase is not None
+
+
+def _sample(trials: Trials, size: int, work: float, layouts: Sequence[Layout]) -> Ansatz | None:
+    until, count = trials.spent + work, 0
+    while trials.may_go_on(until):
+        layout = layouts[count % len(layouts)](trials.edges, size, trials.rng)
+        # Now and then, complex gates do what real ones cannot.
+        is_real = _may_be_real(trials) and (count % 8 < 7 or size > 30)
+        if (found := trials.fit(trials.fresh(layout, is_real), PATIENCE)).is_met:
+            return found.ansatz
+        count += 1
+    return None
+
+
+def _probe(trials: Trials, size: int, work: float) -> Ansatz | None:
+    """Look for a special circuit: fit a layout that is too short for most goals, and rewire it."""
+
+    def search(stream: Trials, _: int) -> Ansatz | None:
+        is_real = _may_be_real(stream)
+        while stream.may_go_on(work):
+            start = stream.fresh(uniform_layout(stream.edges, size, stream.rng), is_real)
+            found = pruning.repair(stream, stream.fit(start, pruning.PATIENCE), is_real, work)
+            if found.is_met:
+                return found.ansatz
+        return None
+
+    return next((found for found in trials.on_both_cores(search) if found is not None), None)

@@ -1,0 +1,47 @@
+"""A state seen from a few of its qubits: one row for each pattern of the others."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from qsp_solve.core.arrays import Bits, Complexes, Floats, Ints, group_columns, to_bits, to_indices
+from qsp_solve.core.state import State
+
+NOISE = 1e-13  # the norm that one step may drop, so that cancelled terms do not pile up
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """`rows[r, i]` is the amplitude where the others are `patterns[:, r]` and `qubits` spell i."""
+
+    qubits: Ints
+    patterns: Bits
+    rows: Complexes
+
+    @classmethod
+    def of(cls, state: State, qubits: Ints) -> "Block":
+        patterns = state.bits.copy()
+        patterns[qubits] = 0
+        first, row = group_columns(patterns[patterns.any(axis=1)])
+        rows = np.zeros((len(first), 1 << len(qubits)), complex)
+        rows[row, to_indices(state.bits[qubits])] = state.amplitudes
+        return cls(qubits, patterns.take(first, axis=1), rows)
+
+    def subspace(self, allowance: float) -> tuple[Complexes, Floats]:
+        """An orthonormal basis of the rows with its weights, less a tail within `allowance`.
+
+        It is real if the rows are, up to one phase.
+        """
+        rows = self.rows * np.exp(-0.5j * np.angle((self.rows**2).sum()))
+        reduced = np.linalg.qr(rows.real if np.linalg.norm(rows.imag) < NOISE else rows, mode="r")
+        _, weights, basis = np.linalg.svd(reduced, full_matrices=False)
+        rank = max(1, np.count_nonzero(np.cumsum(weights[::-1] ** 2) > allowance**2))
+        return np.ascontiguousarray(basis[:rank], complex), weights[:rank]
+
+    def to_state(self, rows: Complexes) -> State:
+        """The state with these rows in place of its own."""
+        row, index = np.nonzero(np.abs(rows) > NOISE / np.sqrt(rows.size))
+        bits = self.patterns.take(row, axis=1)
+        bits[self.qubits] = to_bits(index, len(self.qubits))
+        state = State(bits, rows[row, index])
+        return state.without_dust(NOISE) if np.abs(state.amplitudes).min() < NOISE else state
