@@ -12,12 +12,14 @@ if TYPE_CHECKING:
     from qsp_solve.core.errors import InputError, VerificationError
     from qsp_solve.core.result import Result
     from qsp_solve.logic.esop import minimum_esop
+    from qsp_solve.optimization import optimize
     from qsp_solve.preparation import prepare
     from qsp_solve.segment.definition import Segment
     from qsp_solve.segment.problem import Decision, Encoding, SegmentProblem
     from qsp_solve.segment.result import SegmentResult
     from qsp_solve.simulator.check import simulate
     from qsp_solve.solving import solve_segment
+    from qsp_solve.unitaries import synthesize_unitary
 
 __version__ = "0.1.0"
 __all__ = [
@@ -33,9 +35,11 @@ __all__ = [
     "find_dependencies",
     "lower_bound",
     "minimum_esop",
+    "optimize",
     "prepare",
     "simulate",
     "solve_segment",
+    "synthesize_unitary",
 ]
 
 # Names are imported on first use, so that the command starts quickly.
@@ -45,12 +49,14 @@ _HOMES = {
     "core.result": ["Result"],
     "analysis": ["find_dependencies", "lower_bound"],
     "logic.esop": ["minimum_esop"],
+    "optimization": ["optimize"],
     "preparation": ["prepare"],
     "segment.definition": ["Segment"],
     "segment.problem": ["Decision", "Encoding", "SegmentProblem"],
     "segment.result": ["SegmentResult"],
     "simulator.check": ["simulate"],
     "solving": ["solve_segment"],
+    "unitaries": ["synthesize_unitary"],
 }
 
 if not TYPE_CHECKING:

@@ -1,21 +1,19 @@
 """The entry point for a state: read, split, synthesise, verify."""
 
-import math
 from collections.abc import Callable
 from concurrent.futures import Executor
 from numbers import Real
 
-from qsp_solve.bounds.state_bound import SCOPE, cnot_lower_bound
+from qsp_solve.bounds.state_bound import SCOPE
 from qsp_solve.core.budget import Budget
 from qsp_solve.core.errors import InputError, quoted
-from qsp_solve.core.gatelist import GateList
 from qsp_solve.core.options import require_effort, require_seed
 from qsp_solve.core.result import Result
 from qsp_solve.core.threads import one_blas_thread
 from qsp_solve.formats.states import StateLike, as_state
-from qsp_solve.methods.job import Candidate, Job
+from qsp_solve.methods.job import Job
+from qsp_solve.methods.parts import by_parts
 from qsp_solve.methods.registry import find_method
-from qsp_solve.reduction.separable import separable_parts
 from qsp_solve.simulator.check import verified
 
 
@@ -59,34 +57,23 @@ def prepare(
     synthesise = find_method(method)
     with budget.catching_interrupt(), one_blas_thread():
         wanted = as_state(state, normalize=normalize, pad=pad, bit_order=bit_order)
-        parts = separable_parts(wanted.without_dust())
-        entangled = sum(part.num_qubits > 1 for _, part in parts)
-        share = -math.expm1(math.log1p(-infidelity) / max(entangled, 1))  # fidelities multiply
-        gates, winners = GateList(wanted.num_qubits), []
-        for qubits, part in parts:
-            if part.num_qubits == 1:
-                job, solver = Job(part, "fast", 0, budget), find_method("qubit-reduction")
-            else:
-                job, solver = Job(part, *options, share, executor, progress), synthesise
-            winners.append(job.run(solver, method))
-            gates.extend(winners[-1].gates, qubits)
-        winners = [winner for winner in winners if winner.gates.cnots] or winners[-1:]
-        name = "+".join(dict.fromkeys(n for winner in winners for n in winner.method.split("+")))
-        circuit = gates.to_circuit()
-        circuit, error = verified(circuit, wanted, name, infidelity)
-        bound = (
-            job.lower_bound
-            if len(parts) == 1
-            else cnot_lower_bound(wanted, infidelity, budget.expired)
-        )
+        job = Job(wanted, *options, infidelity, executor, progress)
+        best = by_parts(job, synthesise)
+        if not best:
+            raise InputError(
+                f"{wanted.num_terms:,} terms on {wanted.num_qubits} qubits are beyond the method "
+                f"{method}; use the method auto"
+            )
+        circuit, error = verified(best.gates.to_circuit(), wanted, best.method, infidelity)
+        bound = job.lower_bound
     return Result(
         circuit=circuit,
         lower_bound=bound,
         scope=SCOPE + (f" that reaches the fidelity {fidelity}" if infidelity else ""),
-        method=name,
+        method=best.method,
         error=error,
         seconds=budget.elapsed(),
-        optimal_within=None if infidelity else _shared_claim(winners),
+        optimal_within=best.optimal_within,
         interrupted=budget.interrupted,
     )
 
@@ -97,9 +84,3 @@ def _infidelity(fidelity: object) -> float:
     if not isinstance(fidelity, Real) or not 0 < float(fidelity) <= 1:
         raise InputError(f"the fidelity is {quoted(fidelity)}; give a number above 0, up to 1")
     return 1 - max(float(fidelity), 1e-9)
-
-
-def _shared_claim(winners: list[Candidate]) -> str | None:
-    claims = {winner.optimal_within for winner in winners}
-    claim = claims.pop() if len(claims) == 1 else None
-    return f"{claim}, on each separable part alone" if claim and len(winners) > 1 else claim

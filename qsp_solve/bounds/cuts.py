@@ -7,6 +7,7 @@ import numpy as np
 
 from qsp_solve.core.arrays import Ints
 from qsp_solve.core.state import State
+from qsp_solve.reduction.blocks import rank_within
 from qsp_solve.reduction.entanglement import schmidt_values
 
 CERTAIN = 1e-7  # well above what an error of 1e-9 in the state can hide
@@ -17,9 +18,7 @@ Cut = frozenset[int]
 
 def schmidt_rank(state: State, side: Ints, infidelity: float = 0.0) -> int:
     """The least rank of any state within the tolerance, or within the fidelity."""
-    values = schmidt_values(state, side)[::-1]
-    beyond_reach = np.sqrt(np.cumsum(values**2)) > np.sqrt(infidelity) + CERTAIN
-    return max(1, int(np.count_nonzero(beyond_reach)))
+    return rank_within(schmidt_values(state, side), infidelity**0.5 + CERTAIN)
 
 
 def all_cuts(count: int) -> Iterator[Cut]:

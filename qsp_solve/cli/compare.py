@@ -123,3 +123,27 @@ def dependencies(
     Reporting(output, as_json, as_csv, plot).run(
         lambda: dependencies_study(named_states(states), time_limit)
     )
+
+
+@app.command()
+def success(
+    qubits: Annotated[int, typer.Option(help="The width of the random targets.")] = 4,
+    unitary: Annotated[bool, typer.Option("--unitary", help="Unitaries, not states.")] = False,
+    gate: Annotated[str, typer.Option(help="The two-qubit gate: cx or b.")] = "cx",
+    size: Annotated[
+        list[int] | None, typer.Option(help="Repeatable. Default: near the bound.")
+    ] = None,
+    samples: Annotated[int, typer.Option(min=1, help="Random layouts for each size.")] = 100,
+    seed: options.Seed = 0,
+    output: Report = None,
+    as_json: options.Json = False,
+    as_csv: Csv = False,
+    plot: Plot = None,
+) -> None:
+    """How often a random layout reaches a random target, against its size."""
+    from qsp_solve.cli.reporting import Reporting
+    from qsp_solve.studies.success import success_study
+
+    Reporting(output, as_json, as_csv, plot).run(
+        lambda: success_study(qubits, unitary, gate, size or [], samples, seed)
+    )

@@ -44,8 +44,9 @@ class Delivery:
             require_writable(Path(str(self.output)))
 
     def result(self, result: Result, *notes: str) -> None:
+        noun = "CNOT" if result.circuit._entangler == "cx" else "B gate"
         lines = [
-            f"{counted(result.cnots, 'CNOT')} on {counted(result.circuit.num_qubits, 'qubit')}: "
+            f"{counted(result.cnots, noun)} on {counted(result.circuit.num_qubits, 'qubit')}: "
             f"{claim(result)}",
             f"scope: {result.scope}",
             *([f"optimal within: {result.optimal_within}"] if result.optimal_within else []),

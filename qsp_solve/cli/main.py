@@ -7,7 +7,7 @@ from typing import Annotated, Any, NoReturn
 import typer
 
 from qsp_solve import __version__
-from qsp_solve.cli import compare, segments, states, synthesis
+from qsp_solve.cli import circuits, compare, segments, states, synthesis
 from qsp_solve.cli.options import BAD_INPUT, CHECK_FAILED, INTERRUPTED
 from qsp_solve.core.errors import InputError, VerificationError
 
@@ -17,10 +17,12 @@ app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions
 for command in (
     states.prepare,
     segments.segment,
+    circuits.optimize,
     states.verify,
     segments.export,
     segments.check_proof,
     synthesis.esop,
+    synthesis.unitary,
 ):
     app.command()(command)
 app.add_typer(compare.app, name="compare")

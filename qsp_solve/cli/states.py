@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from qsp_solve.cli import options
-from qsp_solve.cli.terminal import counted, progress_line
+from qsp_solve.cli.terminal import best_so_far, counted, progress_line
 
 STATE_HELP = (
     "A file (JSON, .npy, text or CSV) or a name: ghz:N, w:N, dicke:N,K, cyclic:N,K, "
@@ -48,7 +48,7 @@ def prepare(
             normalize=normalize,
             pad=pad,
             bit_order=bit_order,
-            progress=lambda cnots, name: show(f"best so far {counted(cnots, 'CNOT')} ({name})"),
+            progress=best_so_far(show),
         )
     delivery.result(result)
 

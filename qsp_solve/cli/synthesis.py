@@ -8,7 +8,41 @@ from typing import Annotated
 import typer
 
 from qsp_solve.cli import options
-from qsp_solve.cli.terminal import counted, progress_line
+from qsp_solve.cli.terminal import best_so_far, counted, progress_line
+
+
+def unitary(
+    matrix: Annotated[
+        Path, typer.Argument(metavar="MATRIX", help="A .npy, JSON, text or CSV file.")
+    ],
+    output: options.Output = None,
+    output_format: options.Format = None,
+    as_json: options.Json = False,
+    draw: options.Draw = False,
+    gate: Annotated[str, typer.Option(help="The two-qubit gate: cx or b.")] = "cx",
+    method: Annotated[str, typer.Option(help="auto, or random for random layouts alone.")] = "auto",
+    effort: options.Effort = "normal",
+    time_limit: options.TimeLimit = None,
+    seed: options.Seed = 0,
+    bit_order: options.BitOrder = "little",
+) -> None:
+    """Find a circuit for a whole unitary."""
+    from qsp_solve.cli.delivery import Delivery
+    from qsp_solve.unitaries import synthesize_unitary
+
+    delivery = Delivery(output, output_format, as_json, draw)
+    with progress_line("Synthesising") as show:
+        result = synthesize_unitary(
+            matrix,
+            gate=gate,
+            method=method,
+            effort=effort,
+            time_limit=time_limit,
+            seed=seed,
+            bit_order=bit_order,
+            progress=best_so_far(show),
+        )
+    delivery.result(result)
 
 
 def esop(

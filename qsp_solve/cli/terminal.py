@@ -38,6 +38,10 @@ def progress_line(title: str) -> Iterator[Callable[[str], None]]:
         yield lambda text: progress.update(task, description=f"{title}: {text}")
 
 
+def best_so_far(show: Callable[[str], None]) -> Callable[[int, str], None]:
+    return lambda count, method: show(f"best so far {count:,} ({method})")
+
+
 def print_table(rows: list[dict[str, Any]]) -> None:
     from rich import box
     from rich.console import Console

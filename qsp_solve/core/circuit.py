@@ -24,7 +24,7 @@ NAMED_GATES = {
 
 
 class Gate(NamedTuple):
-    """A gate under its OpenQASM 2 name: cx (control first), x, z, h, ry, u1 or u3."""
+    """A gate under its OpenQASM 2 name: cx (control first), x, z, h, ry, u1, u3 or b."""
 
     name: str
     qubits: tuple[int, ...]
@@ -52,9 +52,11 @@ class Circuit:
     _targets: Ints
     _angles: Floats  # a u3's theta, phi and lambda for each gate
     _readout: Readout = Readout()  # noqa: RUF009 (it is immutable)
+    _entangler: str = "cx"  # or "b": what each gate with a control is
 
     @property
     def cnots(self) -> int:
+        """The number of two-qubit gates: CNOTs, unless B gates were asked for."""
         return int(np.count_nonzero(self._controls != NO_CONTROL))
 
     def __len__(self) -> int:
@@ -68,7 +70,7 @@ class Circuit:
             self._controls.tolist(), self._targets.tolist(), self._angles.tolist(), strict=True
         ):
             if control != NO_CONTROL:
-                yield Gate("cx", (control, target))
+                yield Gate(self._entangler, (control, target))
             elif name := NAMED_GATES.get((theta, phi, lam)):
                 yield Gate(name, (target,))
             elif phi == lam == 0:
@@ -93,8 +95,16 @@ class Circuit:
         circuit = QuantumCircuit(
             qubits_register, *registers.values(), global_phase=self.global_phase
         )
+        b_gate = QuantumCircuit(2, name="b")
+        for name, qubits, angles in qasm.B_GATE:
+            getattr(b_gate, name)(*angles, *qubits)
+        adders = {
+            "u1": circuit.p,
+            "u3": circuit.u,
+            "b": lambda *on: circuit.append(b_gate.to_gate(), on),
+        }
         for name, qubits, angles in self:
-            getattr(circuit, {"u1": "p", "u3": "u"}.get(name, name))(*angles, *qubits)
+            (adders.get(name) or getattr(circuit, name))(*angles, *qubits)
         for qubit, name, bit in self._readout.measurements:
             circuit.measure(qubit, registers[name][bit])
         return circuit

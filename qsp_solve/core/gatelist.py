@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from qsp_solve.core.arrays import Complexes, Ints
 from qsp_solve.core.circuit import NAMED_GATES, NO_CONTROL, Circuit
+from qsp_solve.core.limits import MAX_DENSE_QUBITS
 from qsp_solve.core.matrices import ROUNDING, X, dagger, euler_angles, u3
 
 GateArrays = tuple[Ints, Ints, Complexes]  # controls, targets, and matrices (X for a CNOT)
@@ -73,7 +74,9 @@ class GateList:
     def to_circuit(self) -> Circuit:
         """Multiply neighbouring single-qubit gates, drop identities, and turn to angles."""
         controls, targets, matrices = self.arrays()
-        places, products = _fuse_single_qubit_gates(controls, targets, matrices)
+        places, products = _fuse_single_qubit_gates(
+            controls, targets, matrices, self.num_qubits > MAX_DENSE_QUBITS
+        )
         found = _snap_to_named_gates(euler_angles(products), products)
         overlaps = np.einsum("gij,gij->g", u3(found).conj(), products)
         phase = np.angle(np.exp(1j * self.phase) * np.prod(overlaps / np.abs(overlaps)))
@@ -85,16 +88,22 @@ class GateList:
 
 
 def _fuse_single_qubit_gates(
-    controls: Ints, targets: Ints, matrices: Complexes
+    controls: Ints, targets: Ints, matrices: Complexes, is_wide: bool
 ) -> tuple[Ints, Complexes]:
-    """The place and the product of each stretch of gates that no CNOT on their qubit divides."""
+    """The place and the product of each stretch of gates that no CNOT on their qubit divides.
+
+    In a wide circuit, any CNOT divides: a qubit that was turned early would double the terms.
+    """
     cnots = np.flatnonzero(controls != NO_CONTROL)
     places = np.concatenate([np.arange(len(targets)), cnots])
     qubits = np.concatenate([targets, controls[cnots]])
     order = np.lexsort((places, qubits))
     places, qubits = places[order], qubits[order]
     single = controls[places] == NO_CONTROL
-    stretch = (np.cumsum(~single) + qubits)[single]
+    starts = ~single | (np.diff(qubits, prepend=-1) != 0)
+    if is_wide:
+        starts |= np.diff(np.searchsorted(cnots, places), prepend=0) != 0
+    stretch = np.cumsum(starts)[single]
     places = places[single]
     products = matrices[places]
     while True:

@@ -7,10 +7,11 @@ import numba
 from numba.extending import intrinsic
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+REORDER = {"reassoc", "contract", "nsz"}
 
 
 def _compile(function: Function, **options: Any) -> Function:
-    options |= {"nogil": True, "error_model": "numpy"}
+    options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     try:
         return cast(Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # no folder can hold the cache, as in a read-only install
@@ -22,9 +23,14 @@ def kernel(function: Function) -> Function:
     return _compile(function)
 
 
+def inner_kernel(function: Function) -> Function:
+    """A kernel that only other kernels call. Without an entry from Python it compiles sooner."""
+    return _compile(function, no_cpython_wrapper=True, fastmath=REORDER)
+
+
 def vector_kernel(function: Function) -> Function:
     """A kernel whose floating-point sums may be reordered, so that they use SIMD."""
-    return _compile(function, fastmath={"reassoc", "contract", "nsz"})
+    return _compile(function, fastmath=REORDER)
 
 
 def _popcount(_context: Any, word: Any) -> Any:

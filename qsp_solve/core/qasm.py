@@ -1,5 +1,6 @@
 """Writes OpenQASM, with only the gates of the original qelib1.inc or of stdgates.inc."""
 
+import math
 import re
 from collections.abc import Collection
 from typing import TYPE_CHECKING
@@ -7,6 +8,15 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from qsp_solve.core.circuit import Circuit, Gate
 
+# exp(i pi/4 XX + i pi/8 YY), phase included
+B_GATE: tuple[tuple[str, tuple[int, ...], tuple[float, ...]], ...] = (
+    ("rx", (0,), (math.pi / 2,)),
+    ("cx", (0, 1), ()),
+    ("rx", (0,), (-math.pi / 2,)),
+    ("ry", (1,), (-math.pi / 4,)),
+    ("cx", (0, 1), ()),
+    ("rx", (0,), (-math.pi / 2,)),
+)
 _RESERVED = re.compile(
     r"c{0,2}[xyz]|c?(h|p|u[0-3]?|r[xyz]|swap|phase)|[st](dg)?|sx|id|pi|tau|euler|sin|cos|tan|exp"
     r"|ln|sqrt|if|else|for|in|while|[qc]reg|(qu)?bit|gate|opaque|measure|reset|barrier|include"
@@ -19,6 +29,7 @@ def version_2(circuit: "Circuit") -> str:
     names, q = _register_names(circuit)
     lines = ["OPENQASM 2.0;", 'include "qelib1.inc";', f"qreg {q}[{circuit.num_qubits}];"]
     lines += (f"creg {names[name]}[{size}];" for name, size in circuit._readout.registers)
+    lines += _definitions(circuit)
     lines += (_statement(gate, q) for gate in circuit)
     for qubit, name, bit in circuit._readout.measurements:
         lines.append(f"measure {q}[{qubit}] -> {names[name]}[{bit}];")
@@ -29,6 +40,7 @@ def version_3(circuit: "Circuit") -> str:
     names, q = _register_names(circuit)
     lines = ["OPENQASM 3.0;", 'include "stdgates.inc";', f"qubit[{circuit.num_qubits}] {q};"]
     lines += (f"bit[{size}] {names[name]};" for name, size in circuit._readout.registers)
+    lines += _definitions(circuit)
     lines.append(f"gphase({_real(circuit.global_phase)});")
     lines += (_statement(part, q) for gate in circuit for part in _with_plain_phase(gate))
     for qubit, name, bit in circuit._readout.measurements:
@@ -40,6 +52,15 @@ def unused_name(name: str, taken: Collection[str]) -> str:
     while name in taken:
         name += "_"
     return name
+
+
+def _definitions(circuit: "Circuit") -> list[str]:
+    if circuit._entangler != "b":
+        return []
+    body = " ".join(
+        f"{_call(name, angles)} {','.join(f'q{q}' for q in on)};" for name, on, angles in B_GATE
+    )
+    return [f"gate b q0,q1 {{ {body} }}"]
 
 
 def _register_names(circuit: "Circuit") -> tuple[dict[str, str], str]:
@@ -66,8 +87,12 @@ def _with_plain_phase(gate: "Gate") -> list["Gate"]:
 
 
 def _statement(gate: "Gate", register: str) -> str:
-    angles = f"({','.join(map(_real, gate.angles))})" if gate.angles else ""
-    return f"{gate.name}{angles} {','.join(f'{register}[{qubit}]' for qubit in gate.qubits)};"
+    qubits = ",".join(f"{register}[{qubit}]" for qubit in gate.qubits)
+    return f"{_call(gate.name, gate.angles)} {qubits};"
+
+
+def _call(name: str, angles: tuple[float, ...]) -> str:
+    return f"{name}({','.join(map(_real, angles))})" if angles else name
 
 
 def _real(value: float) -> str:

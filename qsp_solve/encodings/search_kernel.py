@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qsp_solve.core.arrays import Bools, Floats, Ints
-from qsp_solve.core.kernels import kernel, lowest_bit, popcount
+from qsp_solve.core.kernels import inner_kernel, kernel, lowest_bit, popcount
 from qsp_solve.segment.lattice import eliminate
 
 PAUSED, FOUND, EXHAUSTED = range(3)
@@ -131,12 +131,12 @@ def advance(rows: Rows, store: Store, path: Path, allowance: int) -> tuple[int, 
     return (PAUSED if depth >= 0 else EXHAUSTED), work
 
 
-@kernel
+@inner_kernel
 def _slot(key: int, slots: int) -> int:
     return (key if 0 <= key < slots else key * 0x1E3779B97F4A7C15 >> 40) & (slots - 1)
 
 
-@kernel
+@inner_kernel
 def _next_steps(
     conflicts: Ints, num_controls: int, used: int, steps: int, stack: Ints
 ) -> tuple[int, int]:
@@ -153,7 +153,7 @@ def _next_steps(
     return allowed, work
 
 
-@kernel
+@inner_kernel
 def _cover(conflicts: Ints, used: int, more: int, stack: Ints) -> int:
     """Can `more` further controls meet every conflict? The work done, negated if they cannot."""
     level, work = 0, 1
@@ -178,7 +178,7 @@ def _cover(conflicts: Ints, used: int, more: int, stack: Ints) -> int:
         level += 1
 
 
-@kernel
+@inner_kernel
 def _work_out(rows: Rows, store: Store, slot: int, vertex: int) -> int:
     """Bring a vertex's bit sets up to date. An end is safe from witnesses not yet learnt."""
     tags, safe = store.vertex_tags, store.safe
@@ -209,7 +209,7 @@ def _work_out(rows: Rows, store: Store, slot: int, vertex: int) -> int:
     return work
 
 
-@kernel
+@inner_kernel
 def _check_leaf(rows: Rows, store: Store, path: Path, flip: int) -> int:
     """Test the whole walk, and learn a witness. The work done, or -1 if none refutes it."""
     last, found = path.walk[-1], path.found

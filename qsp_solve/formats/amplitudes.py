@@ -32,7 +32,7 @@ def amplitude(value: Any) -> complex:
 
 
 def from_vector(values: Any, pad: bool) -> State:
-    vector = _as_array(values)
+    vector = as_array(values, "state")
     if vector.ndim == 2 and 1 in vector.shape:
         vector = vector.ravel()
     if vector.ndim != 1:
@@ -79,7 +79,7 @@ def _bit_string(key: Any) -> str:
     return bits
 
 
-def _as_array(values: Any) -> Complexes:
+def as_array(values: Any, kind: str) -> Complexes:
     try:
         array = np.asarray(values)
         if array.dtype.kind in "OUS" and array.ndim:
@@ -87,10 +87,8 @@ def _as_array(values: Any) -> Complexes:
     except InputError:
         raise
     except (ValueError, TypeError):
-        raise InputError("the amplitudes are ragged; give one flat list of numbers") from None
+        raise InputError("the numbers are ragged; give lists of equal length") from None
     if array.dtype.kind not in "biufc" or not array.ndim:
-        raise InputError(
-            f"cannot read {quoted(values)} as a state; "
-            "give amplitudes, a mapping from bit strings to amplitudes, a Path or a name"
-        )
+        forms = "amplitudes, a mapping from bit strings, a name" if kind == "state" else "an array"
+        raise InputError(f"cannot read {quoted(values)} as a {kind}; give {forms} or a Path")
     return array

@@ -23,7 +23,7 @@ _STANDARD_INCLUDES = ("qelib1.inc", "stdgates.inc")
 def as_circuit(given: Any) -> Circuit:
     """A `Circuit`, a Qiskit circuit, OpenQASM text, or the path of OpenQASM or a JSON result."""
     if isinstance(given, Circuit):
-        return given
+        return given if given._entangler == "cx" else as_circuit(given.to_qiskit())
     if isinstance(given, os.PathLike):
         with naming(given):
             return _from_text(read_text(Path(given)))

@@ -1,7 +1,7 @@
 """Results as JSON, and circuits in the format that a file's name asks for."""
 
 import json
-from dataclasses import asdict
+from dataclasses import asdict, fields
 from typing import TYPE_CHECKING, Any
 
 from qsp_solve.core.circuit import Circuit
@@ -22,6 +22,7 @@ def result_fields(result: Result) -> dict[str, Any]:
         "method": result.method,
         "error": result.error,
         "fidelity": result.fidelity,
+        **_added_fields(result),
         **_circuit_fields(result.circuit),
     }
 
@@ -45,13 +46,19 @@ def circuit_text(circuit: Circuit, output_format: str) -> str:
     return circuit.to_qasm(version=3 if output_format == "qasm3" else 2)
 
 
-def to_json(fields: Any) -> str:
-    return json.dumps(fields, indent=2) + "\n"
+def to_json(content: Any) -> str:
+    return json.dumps(content, indent=2, default=asdict) + "\n"
 
 
 def _claims(kind: str, result: "Result | SegmentResult") -> dict[str, Any]:
     names = ("cnots", "lower_bound", "status", "scope", "seconds", "interrupted")
     return {"format": kind, "version": FORMAT_VERSION} | {n: getattr(result, n) for n in names}
+
+
+def _added_fields(result: Result) -> dict[str, Any]:
+    """Those of a special kind of result, such as an optimised circuit's report."""
+    names = [field.name for field in fields(result)][len(fields(Result)) :]
+    return {name: getattr(result, name) for name in names}
 
 
 def _circuit_fields(circuit: Circuit) -> dict[str, Any]:

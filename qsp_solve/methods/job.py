@@ -12,7 +12,6 @@ import numpy as np
 from qsp_solve.bounds.state_bound import cnot_lower_bound
 from qsp_solve.core.arrays import Ints
 from qsp_solve.core.budget import Budget
-from qsp_solve.core.errors import InputError
 from qsp_solve.core.gatelist import GateList
 from qsp_solve.core.options import EFFORTS, Effort
 from qsp_solve.core.state import State
@@ -50,24 +49,20 @@ class Job:
     infidelity: float = 0.0
     executor: Executor | None = None
     progress: Callable[[int, str], None] | None = None
+    limit: float = math.inf  # if finite, the caller has a circuit of its own
     effort: Effort = field(default="fast", init=False)
     best: Candidate | None = field(default=None, init=False)
 
-    def run(self, method: Method, name: str) -> Candidate:
+    def run(self, method: Method) -> Candidate | None:
         for effort in EFFORTS[: EFFORTS.index(self.last_effort) + 1]:
             self.effort = effort
             self.take(method(self))
             if self.should_stop():
                 break
-        if not self.best and self.budget.expired():
+        if math.isinf(self.ceiling) and self.budget.expired():
             from qsp_solve.methods.auto import constructive
 
             self.take(constructive(self))
-        if not self.best:
-            raise InputError(
-                f"{self.state.num_terms:,} terms on {self.state.num_qubits} entangled qubits are "
-                f"beyond the method {name}; use the method auto"
-            )
         return self.best
 
     def take(self, candidates: Iterator[Candidate]) -> None:
@@ -84,7 +79,9 @@ class Job:
 
     def should_stop(self) -> bool:
         """Never true before there is a circuit to return."""
-        return self.best is not None and (self.ceiling <= self.lower_bound or self.budget.expired())
+        return self.ceiling < math.inf and (
+            self.ceiling <= self.lower_bound or self.budget.expired()
+        )
 
     def new_rng(self) -> np.random.Generator:
         return np.random.default_rng([self.seed, EFFORTS.index(self.effort)])
@@ -109,7 +106,7 @@ class Job:
     @property
     def ceiling(self) -> float:
         """A circuit is of use only with fewer CNOTs than this."""
-        return self.best.gates.cnots if self.best else math.inf
+        return self.best.gates.cnots if self.best else self.limit
 
     @property
     def edges(self) -> Ints:

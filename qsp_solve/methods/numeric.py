@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from qsp_solve.core.result import joined_names
 from qsp_solve.methods.auto import constructive
 from qsp_solve.methods.job import Candidate, Job
 from qsp_solve.numeric.ansatz import Ansatz
@@ -25,25 +26,36 @@ def numeric(job: Job) -> Iterator[Candidate]:
 
 def refine(job: Job) -> Iterator[Candidate]:
     """The last pass: on the whole circuit where that is affordable, and otherwise by windows."""
-    if job.should_stop() or not job.best:
+    if job.should_stop():
         return
-    work, is_pruned = WORK[job.effort] * (1 if job.state.num_qubits < 7 else 2), False
+    work, is_pruned = _work(job), False
     if trials := trials_for(job):
-        goal, is_real = trials.goal, trials.goal.real_phase is not None
-        size = int(min(job.ceiling, goal.generic_size()))
-        if fit_work(goal, size, is_real) < (ONE_FIT[job.effort] if size < job.ceiling else work):
-            start = Ansatz.from_gates(job.best.gates) if job.ceiling < 2 * size + 20 else None
-            name = _after(job.best) if job.ceiling <= size else NAME
+        generic = trials.goal.generic_size()
+        size = int(min(job.ceiling, generic))
+        each = fit_work(trials.goal, size, trials.goal.real_phase is not None)
+        if each < (ONE_FIT[job.effort] if generic < job.ceiling else work):
+            start = (
+                Ansatz.from_gates(job.best.gates)
+                if job.best and job.ceiling < 2 * size + 20
+                else None
+            )
+            name = _after(job.best) if job.best and job.ceiling <= generic else NAME
             for found in shorten(trials, start, job.ceiling, job.lower_bound, work):
                 yield Candidate(found.to_gates(), name)
-            is_pruned = (
-                job.ceiling >= goal.generic_size()
-                or 10 * FEWEST_FITS * fit_work(goal, size, is_real) < work
-            )
-    if not is_pruned and not job.should_stop() and job.ceiling <= MAX_WINDOWED_CNOTS:
-        name = _after(job.best)
-        for gates in prune_by_windows(job.best.gates, job.edges, work, job.new_rng(), job.budget):
+            is_pruned = job.ceiling >= generic or 10 * FEWEST_FITS * each < work
+    if not is_pruned:
+        yield from by_windows(job)
+
+
+def by_windows(job: Job) -> Iterator[Candidate]:
+    if job.best and not job.should_stop() and job.ceiling <= MAX_WINDOWED_CNOTS:
+        name, rng = _after(job.best), job.new_rng()
+        for gates in prune_by_windows(job.best.gates, job.edges, _work(job), rng, job.budget):
             yield Candidate(gates, name)
+
+
+def _work(job: Job) -> float:
+    return WORK[job.effort] * (1 if job.state.num_qubits < 7 else 2)
 
 
 def trials_for(job: Job) -> Trials | None:
@@ -55,4 +67,4 @@ def trials_for(job: Job) -> Trials | None:
 
 
 def _after(earlier: Candidate) -> str:
-    return earlier.method if earlier.method.endswith(NAME) else f"{earlier.method}+{NAME}"
+    return joined_names([earlier.method, NAME]).removeprefix("input+")

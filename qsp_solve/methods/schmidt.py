@@ -1,4 +1,4 @@
-"""For a large dense state: its Schmidt coefficients, copied across, then an isometry on each half."""
+"""For a large dense state: its Schmidt coefficients, copied, then an isometry on each half."""
 
 from collections.abc import Iterator
 
@@ -11,6 +11,7 @@ from qsp_solve.methods.job import Candidate, Job
 from qsp_solve.methods.numeric import numeric
 from qsp_solve.numeric.fitting import EXACT
 from qsp_solve.numeric.shannon import Plan
+from qsp_solve.reduction.blocks import rank_within
 
 NAME = "schmidt"
 WORK = {"fast": 2e9, "normal": 8e10, "high": 8e11}  # for all the leaves together
@@ -24,14 +25,16 @@ def schmidt(job: Job) -> Iterator[Candidate]:
         job.goal.to_vector().reshape(-1, 1 << low), full_matrices=False
     )
     allowance = max(EXACT, job.infidelity**0.5)
-    rank = max(1, np.count_nonzero(np.cumsum(weights[::-1] ** 2) > allowance**2))
+    rank = rank_within(weights, allowance)
     plan = Plan.within([lower[:rank].T, upper[:, :rank]], WORK[job.effort])
     if not plan or plan.least_cnots + rank / 2 >= job.ceiling:
         return
-    gates, shared = GateList(width), int(rank - 1).bit_length()
+    gates, shared = GateList(width), (rank - 1).bit_length()
     if shared:
         coefficients = State.from_vector(weights[:rank] / np.linalg.norm(weights[:rank]), shared)
-        gates.extend(job.for_part(coefficients).run(numeric, NAME).gates)
+        prepared = job.for_part(coefficients).run(numeric)
+        assert prepared
+        gates.extend(prepared.gates)
         gates.cx(np.arange(shared), low + np.arange(shared))
     if halves := plan.carry_out(job.seed, job.budget, job.executor):
         gates.extend(halves[0])

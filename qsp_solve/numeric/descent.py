@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qsp_solve.core.arrays import Complexes, Floats
-from qsp_solve.core.kernels import vector_kernel
+from qsp_solve.core.kernels import inner_kernel, vector_kernel
 from qsp_solve.numeric.lanes import LANES
 from qsp_solve.numeric.sweep import ABOUT_X, ABOUT_Y, Problem, jacobian, residual
 
@@ -87,7 +87,7 @@ def descend(
                 gates[slot, entry >> 1, entry & 1] = best[slot, entry >> 1, entry & 1]
 
 
-@vector_kernel
+@inner_kernel
 def _cholesky(gram: Floats, shift: float) -> Floats:
     """The lower factor of gram + shift. Earlier panels are taken off by one matrix product."""
     size = len(gram)
@@ -119,7 +119,7 @@ def _cholesky(gram: Floats, shift: float) -> Floats:
     return factor
 
 
-@vector_kernel
+@inner_kernel
 def _solve(slopes: Floats, factor: Floats, gap: Floats) -> Floats:
     """The damped least-squares move that closes the gap, through the smaller of the two Grams."""
     is_wide = len(slopes) <= len(gap)
@@ -137,7 +137,7 @@ def _solve(slopes: Floats, factor: Floats, gap: Floats) -> Floats:
     return x if is_wide else np.dot(slopes, x)
 
 
-@vector_kernel
+@inner_kernel
 def _rotate(problem: Problem, gates: Complexes, move: Floats, out: Complexes) -> None:
     """Turn each gate a little further. Unlike Euler angles, these turns never lock."""
     for slot in range(len(gates)):

@@ -31,7 +31,7 @@ class Goal:
 
     @classmethod
     def of_state(cls, vector: Complexes, tolerance: float = 0.0) -> "Goal":
-        return cls(np.eye(1, len(vector), dtype=complex), vector[None], max(tolerance, EXACT))
+        return cls(np.eye(1, len(vector)).astype(complex), vector[None], max(tolerance, EXACT))
 
     @classmethod
     def of_isometry(cls, matrix: Complexes) -> "Goal":
@@ -100,6 +100,8 @@ def fit(goal: Goal, start: Ansatz, patience: Patience, stop: Callable[[], bool])
 
 def images_of(ansatz: Ansatz, sources: Complexes) -> Complexes:
     """What the circuit makes of each row."""
+    if ansatz.num_qubits == 1:
+        return np.asarray(sources @ ansatz.gates[0].T * np.exp(1j * ansatz.phase))
     problem = _problem(Goal(sources, sources, mask=np.ones(sources.shape)), ansatz, False)
     states = np.empty((len(problem.steps) + 2, sources.size), complex)
     matrices = np.empty((len(problem.steps), 2, 4, 4), complex)

@@ -25,7 +25,7 @@ MAX_LEAF_QUBITS = 6
 
 @dataclass(frozen=True)
 class Plan:
-    """Isometries as multiplexors, which are done, and leaves on the lowest qubits, which are not."""
+    """Isometries as finished multiplexors, and leaves on the lowest qubits still to be fitted."""
 
     widths: list[int]
     pieces: list[list[GateList | Complexes]]

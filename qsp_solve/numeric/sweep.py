@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qsp_solve.core.arrays import Complexes, Floats, Ints
-from qsp_solve.core.kernels import vector_kernel
+from qsp_solve.core.kernels import inner_kernel, vector_kernel
 from qsp_solve.numeric.lanes import LANES, multiply_complex_lanes, multiply_real_lanes
 
 ABOUT_X, ABOUT_Y, ABOUT_Z = range(3)
@@ -59,7 +59,7 @@ def residual(
     return float(np.sqrt(total))
 
 
-@vector_kernel
+@inner_kernel
 def jacobian(
     problem: Problem, matrices: Complexes, states: Complexes, block: Floats, out: Floats
 ) -> None:
@@ -102,7 +102,7 @@ def jacobian(
             )
 
 
-@vector_kernel
+@inner_kernel
 def _step_matrix(
     gates: Complexes, low: int, high: int, entangler: Complexes, entangles: int, out: Complexes
 ) -> None:
@@ -122,7 +122,7 @@ def _step_matrix(
             out[0, row, column], out[1, column, row] = value, np.conj(value)
 
 
-@vector_kernel
+@inner_kernel
 def _corner(index: int, a: int, b: int) -> int:
     """The index with zero bits inserted at the places of two qubits."""
     low, high = min(a, b), max(a, b)
@@ -130,7 +130,7 @@ def _corner(index: int, a: int, b: int) -> int:
     return index + (index >> high << high)
 
 
-@vector_kernel
+@inner_kernel
 def _apply(m: Complexes, a: int, b: int, source: Complexes, out: Complexes) -> None:
     for quad in range(len(source) >> 2):
         i = _corner(quad, a, b)
@@ -141,7 +141,7 @@ def _apply(m: Complexes, a: int, b: int, source: Complexes, out: Complexes) -> N
             out[place] = m[row, 0] * w + m[row, 1] * x + m[row, 2] * y + m[row, 3] * z
 
 
-@vector_kernel
+@inner_kernel
 def _inject(state: Complexes, qubit: int, axis: int, block: Floats, lane: int, parts: int) -> None:
     """Start a lane with -i/2 times a Pauli matrix on the state."""
     on_zero = -0.5 + 0j if axis == ABOUT_Y else -0.5j
@@ -153,7 +153,7 @@ def _inject(state: Complexes, qubit: int, axis: int, block: Floats, lane: int, p
         block[np.uint64(i * parts * LANES + lane)] = value.real
 
 
-@vector_kernel
+@inner_kernel
 def _carry(m: Complexes, a: int, b: int, block: Floats, parts: int) -> None:
     """Apply a step to every lane."""
     stride = parts * LANES

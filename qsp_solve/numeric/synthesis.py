@@ -40,10 +40,10 @@ def shorten(
         yield found
     for share in PROBES if is_exact and ceiling >= generic else ():
         size = max(floor, round(share * generic))
-        if size < ceiling and FEWEST_FITS * fit_work(goal, size, is_real) < work / 10:
-            if (probed := _probe(trials, size, work / 10)) is not None:
-                ceiling, best = len(probed), probed
-                yield probed
+        is_worthwhile = size < ceiling and FEWEST_FITS * fit_work(goal, size, is_real) < work / 10
+        if is_worthwhile and (probed := _probe(trials, size, work / 10)) is not None:
+            ceiling, best = len(probed), probed
+            yield probed
     if (
         best is not None
         and FEWEST_FITS * fit_work(goal, len(best), is_real and best.is_real) < work

@@ -8,16 +8,17 @@ import numpy as np
 from qsp_solve.core.arrays import Ints
 from qsp_solve.core.budget import Budget
 from qsp_solve.core.gatelist import GateList
-from qsp_solve.core.matrices import IDENTITY
+from qsp_solve.core.limits import MAX_DENSE_QUBITS
 from qsp_solve.core.threads import in_threads
 from qsp_solve.numeric.ansatz import Ansatz
 from qsp_solve.numeric.fitting import Goal, images_of
 from qsp_solve.numeric.pruning import improve
 from qsp_solve.numeric.synthesis import first_fit, fit_work
 from qsp_solve.numeric.trials import Trials
+from qsp_solve.reduction.dressing import Dressed
 from qsp_solve.reduction.evolution import Evolution
 
-MAX_TERMS = 1 << 17  # past this, the state is no longer followed, and windows keep their unitary
+MAX_TERMS = 1 << 20  # where the state is not followed, windows keep their whole unitary
 UNREACHED = 1e-12  # the weight of the directions that a window may leave out
 LOOKAHEAD = 400
 FITS_PER_GATE = 6
@@ -27,6 +28,7 @@ SIZES = (2, 3, 4, 3, 5, 4)  # the qubits in a window, pass after pass
 @dataclass(frozen=True)
 class Window:
     qubits: Ints
+    gates: GateList
     circuit: Ansatz
     goal: Goal
 
@@ -49,40 +51,47 @@ def one_pass(
     gates: GateList, size: int, edges: Ints, work: float, rng: np.random.Generator, budget: Budget
 ) -> tuple[GateList, float]:
     """The circuit with each window of a partition shortened, and the work spent."""
-    whole, windows, state = Ansatz.from_gates(gates), [], Evolution(gates.num_qubits)
-    result, spent, is_followed = GateList(gates.num_qubits, whole.phase), 0.0, True
-    for qubits, circuit in _partition(whole, size, rng):
-        if budget.expired():
+    dressed, windows = Dressed.of(gates), []
+    state, everything = Evolution(gates.num_qubits), np.arange(gates.num_qubits)
+    spent, is_followed = 0.0, True
+    for qubits, chosen in _partition(dressed.pairs.tolist(), size, rng):
+        # A fitted window is dense inside, and the result must still fit the simulator.
+        is_wide = gates.num_qubits > MAX_DENSE_QUBITS
+        if budget.expired() or (is_wide and state.terms_with(everything) << size > MAX_TERMS):
             return gates, work
-        sources = np.eye(1 << len(qubits), dtype=complex)
-        is_followed = is_followed and state.terms_with(qubits) << len(qubits) <= 4 * MAX_TERMS
+        own = dressed.gates_of(chosen, qubits)
+        circuit, sources = Ansatz.from_gates(own), np.eye(1 << len(qubits), dtype=complex)
+        is_followed = is_followed and (is_wide or state.terms_with(qubits) <= MAX_TERMS >> 3)
         if is_followed:
-            block = state.block(qubits)
-            state.replace(qubits, block, block.rows @ images_of(circuit, sources))
+            names, block = state.block(qubits, joined_with=qubits)
+            state.replace(names, block, block.rows @ images_of(circuit, sources))
             sources = block.subspace(UNREACHED)[0]
             spent += 1e6 + 200 * block.rows.size
-        windows.append(Window(qubits, circuit, Goal(sources, images_of(circuit, sources))))
+        windows.append(Window(qubits, own, circuit, Goal(sources, images_of(circuit, sources))))
 
-    def shortened(job: tuple[Window, np.random.Generator]) -> tuple[Ansatz, float]:
+    def shortened(job: tuple[Window, np.random.Generator]) -> tuple[GateList, float]:
         window, stream = job
         trials = Trials(window.goal, _edges_within(window.qubits, edges), budget, stream)
-        return _shortened(
-            trials, window.circuit, 2 * work * len(window.circuit) / len(whole)
-        ), trials.spent
+        found = _shortened(trials, window.circuit, 2 * work * window.gates.cnots / gates.cnots)
+        return found.to_gates() if len(found) < window.gates.cnots else window.gates, trials.spent
 
-    outcomes = in_threads(shortened, zip(windows, rng.spawn(len(windows)), strict=True))
-    for qubit in np.setdiff1d(np.arange(gates.num_qubits), whole.pairs).tolist():
-        result.gate(qubit, whole.gates[qubit])
-    for window, (circuit, used) in zip(windows, outcomes, strict=True):
-        result.extend(circuit.to_gates(), window.qubits)
+    result = GateList(gates.num_qubits)
+    for window, (piece, used) in zip(
+        windows,
+        in_threads(shortened, zip(windows, rng.spawn(len(windows)), strict=True)),
+        strict=True,
+    ):
+        result.extend(piece, window.qubits)
         spent += used / 2
-    return result, spent
+    result.extend(dressed.loose)
+    return result if result.cnots < gates.cnots else gates, spent
 
 
 def _shortened(trials: Trials, circuit: Ansatz, work: float) -> Ansatz:
     goal = trials.goal
     generic = goal.generic_size()
-    if len(circuit) > 1.2 * generic + 1 and fit_work(goal, generic, False) < work:
+    is_affordable = goal.num_qubits == 2 or fit_work(goal, generic, False) < work
+    if len(circuit) > 1.1 * generic and is_affordable:
         fresh = first_fit(trials, ceiling=len(circuit))
         circuit = circuit if fresh is None else fresh
     each = fit_work(goal, len(circuit), False)
@@ -95,34 +104,21 @@ def _edges_within(qubits: Ints, edges: Ints) -> Ints:
     return np.searchsorted(qubits, edges[np.isin(edges, qubits).all(axis=1)])
 
 
-def _partition(whole: Ansatz, size: int, rng: np.random.Generator) -> Iterator[tuple[Ints, Ansatz]]:
-    """Windows in an order that keeps the circuit's meaning. Opening gates wait until they matter."""
-    pairs, waiting, opened = whole.pairs.tolist(), list(range(len(whole))), set()
+def _partition(
+    pairs: list[list[int]], size: int, rng: np.random.Generator
+) -> Iterator[tuple[Ints, Ints]]:
+    """The qubits and the CNOTs of each window, in an order that keeps the circuit's meaning."""
+    waiting, most = list(range(len(pairs))), 1 + rng.integers(2 * size) if size > 2 else LOOKAHEAD
     while waiting:
-        qubits, taken, blocked = set(pairs[waiting[0]]), [], set()
-        most = 1 + rng.integers(LOOKAHEAD) if not opened else LOOKAHEAD  # shifts the later borders
+        qubits, taken, blocked = set(pairs[waiting[0]]), list[int](), set[int]()
         for index in waiting[:LOOKAHEAD]:
             pair = set(pairs[index])
-            if (
-                not pair & blocked
-                and pair & qubits
-                and len(pair | qubits) <= size
-                and len(taken) < most
-            ):
+            fits = pair & qubits and len(pair | qubits) <= size and len(taken) < most
+            if fits and not pair & blocked:
                 qubits |= pair
                 taken.append(index)
             else:
                 blocked |= pair
         waiting[:LOOKAHEAD] = sorted(set(waiting[:LOOKAHEAD]) - set(taken))
-        names = np.array(sorted(qubits))
-        opening = [IDENTITY if qubit in opened else whole.gates[qubit] for qubit in names]
-        later = whole.gates[whole.num_qubits :].reshape(-1, 2, 2, 2)[taken].reshape(-1, 2, 2)
-        opened |= qubits
-        yield (
-            names,
-            Ansatz(
-                len(names),
-                np.searchsorted(names, whole.pairs[taken]),
-                np.concatenate([opening, later]),
-            ),
-        )
+        most = LOOKAHEAD  # only the first window is cut short, which shifts the later borders
+        yield np.array(sorted(qubits)), np.array(taken)

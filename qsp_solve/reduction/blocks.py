@@ -10,6 +10,11 @@ from qsp_solve.core.state import State
 NOISE = 1e-13  # the norm that one step may drop, so that cancelled terms do not pile up
 
 
+def rank_within(singular_values: Floats, allowance: float) -> int:
+    """How many must be kept, for the norm of the rest to stay within the allowance."""
+    return max(1, int(np.count_nonzero(np.cumsum(singular_values[::-1] ** 2) > allowance**2)))
+
+
 @dataclass(frozen=True, eq=False)
 class Block:
     """`rows[r, i]` is the amplitude where the others are `patterns[:, r]` and `qubits` spell i."""
@@ -27,6 +32,10 @@ class Block:
         rows[row, to_indices(state.bits[qubits])] = state.amplitudes
         return cls(qubits, patterns.take(first, axis=1), rows)
 
+    def classes(self, controls: Ints) -> tuple[Ints, Ints]:
+        """A row for each pattern of these controls, and the pattern of every row."""
+        return group_columns(self.patterns[controls])
+
     def subspace(self, allowance: float) -> tuple[Complexes, Floats]:
         """An orthonormal basis of the rows with its weights, less a tail within `allowance`.
 
@@ -35,7 +44,7 @@ class Block:
         rows = self.rows * np.exp(-0.5j * np.angle((self.rows**2).sum()))
         reduced = np.linalg.qr(rows.real if np.linalg.norm(rows.imag) < NOISE else rows, mode="r")
         _, weights, basis = np.linalg.svd(reduced, full_matrices=False)
-        rank = max(1, np.count_nonzero(np.cumsum(weights[::-1] ** 2) > allowance**2))
+        rank = rank_within(weights, allowance)
         return np.ascontiguousarray(basis[:rank], complex), weights[:rank]
 
     def to_state(self, rows: Complexes) -> State:

@@ -37,7 +37,7 @@ class Steering:
         """The run for distinct patterns `bits` and the target's `vectors`; None if too large."""
         vectors = vectors / np.linalg.norm(vectors, axis=1, keepdims=True)
         points = bloch_points(vectors)
-        plane = _into_real_plane(points)
+        plane = into_real_plane(points)
         if plane is not None:
             turn = Run.on_rows(bits, np.zeros(0, np.int64), plane[None])
             rotations = self._by_y_rotations(bits, turn.applied_to(vectors))
@@ -102,7 +102,7 @@ def care_rows(bits: Bits, points: Floats) -> tuple[Ints, Ints]:
     return needed, group_columns(bits[needed])[0]
 
 
-def _into_real_plane(points: Floats) -> Complexes | None:
+def into_real_plane(points: Floats) -> Complexes | None:
     """A gate that makes all the vectors real, if they lie on one great circle."""
     if np.abs(points[1]).max() <= TOLERANCE:
         return IDENTITY

@@ -7,7 +7,7 @@ other qubits and changes nothing else. No control of a merge is redundant.
 import numpy as np
 
 from qsp_solve.core.arrays import Complexes, Floats, Ints
-from qsp_solve.core.kernels import kernel, lowest_bit, popcount
+from qsp_solve.core.kernels import inner_kernel, kernel, lowest_bit, popcount
 from qsp_solve.search.bitsets import (
     entropy,
     find_pairs,
@@ -108,7 +108,7 @@ def carry_out(
     return alive
 
 
-@kernel
+@inner_kernel
 def cnots_needed(columns: Ints, alive: int) -> int:
     """An admissible heuristic for a node without separable qubits.
 
@@ -132,7 +132,7 @@ def cnots_needed(columns: Ints, alive: int) -> int:
     return max(edges, (live + 1) // 2)
 
 
-@kernel
+@inner_kernel
 def _add(moves: Ints, count: int, target: int, controls: int, values: int, side: int) -> int:
     if count == len(moves):
         return count
@@ -141,7 +141,7 @@ def _add(moves: Ints, count: int, target: int, controls: int, values: int, side:
     return count + 1
 
 
-@kernel
+@inner_kernel
 def _cell(columns: Ints, alive: int, controls: int, values: int) -> int:
     while controls:
         control = lowest_bit(controls)
@@ -150,6 +150,6 @@ def _cell(columns: Ints, alive: int, controls: int, values: int) -> int:
     return alive
 
 
-@kernel
+@inner_kernel
 def _merges(cell: int, column: int, paired: int, partners: Ints, amplitudes: Complexes) -> bool:
     return not cell & ~paired and has_one_ratio(cell & ~column, partners, amplitudes)

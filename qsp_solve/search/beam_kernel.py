@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qsp_solve.core.arrays import Complexes, Floats, Ints
-from qsp_solve.core.kernels import kernel, lowest_bit, popcount
+from qsp_solve.core.kernels import inner_kernel, kernel, lowest_bit, popcount
 from qsp_solve.search.bitsets import entropy, find_pairs, has_one_ratio, mix, reset_separable
 
 # A move is a row of integers. `merged` and `sides` have one bit for each cell: whether it is
@@ -137,7 +137,7 @@ def list_moves(level: Level, spent: int, offers: Offers, paired: Ints, partners:
                         )
 
 
-@kernel
+@inner_kernel
 def _offer(
     moves: Ints,
     scores: Floats,
@@ -164,7 +164,7 @@ def _offer(
         histogram[-1] -= histogram[cutoffs[price]]
 
 
-@kernel
+@inner_kernel
 def _is_new(seen: Ints, key: int, cnots: int) -> bool:
     place = key >> 20 & (len(seen) - 1)
     if seen[place] >> 12 == key >> 12 and seen[place] & 0xFFF <= cnots:
@@ -173,13 +173,13 @@ def _is_new(seen: Ints, key: int, cnots: int) -> bool:
     return True
 
 
-@kernel
+@inner_kernel
 def _column_key(column: int, alive: int) -> int:
     """The same for a column and its complement, and wherever it stands."""
     return mix(column ^ alive if column & alive & -alive else column)
 
 
-@kernel
+@inner_kernel
 def _key(columns: Ints, alive: int) -> int:
     key = mix(~alive)
     for qubit in range(len(columns)):
@@ -187,7 +187,7 @@ def _key(columns: Ints, alive: int) -> int:
     return key
 
 
-@kernel
+@inner_kernel
 def _cut(columns: Ints, alive: int, first: int, second: int, cells: Ints) -> None:
     for cell in range(4):
         cells[cell] = (
@@ -195,7 +195,7 @@ def _cut(columns: Ints, alive: int, first: int, second: int, cells: Ints) -> Non
         )
 
 
-@kernel
+@inner_kernel
 def _mergeable(cells: Ints, paired: int, column: int, partners: Ints, amplitudes: Complexes) -> int:
     """The paired cells that have one ratio each, and whose ratios one Rz makes real."""
     merged, phase = 0, 0j

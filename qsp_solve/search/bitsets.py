@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qsp_solve.core.arrays import Complexes, Floats, Ints, pack_rows
-from qsp_solve.core.kernels import kernel, lowest_bit, popcount
+from qsp_solve.core.kernels import inner_kernel, kernel, lowest_bit, popcount
 from qsp_solve.core.state import State
 
 MAX_TERMS = 64
@@ -42,7 +42,7 @@ def fits(state: State) -> bool:
     return state.num_terms <= MAX_TERMS and state.num_qubits <= MAX_QUBITS
 
 
-@kernel
+@inner_kernel
 def mix(word: int) -> int:
     """Scramble a word, so that sums of results make good hashes."""
     word = (word ^ (word >> 31 & 0x1FFFFFFFF)) * 0x7FB5D329728EA185
@@ -50,7 +50,7 @@ def mix(word: int) -> int:
     return word ^ (word >> 33 & 0x7FFFFFFF)
 
 
-@kernel
+@inner_kernel
 def find_pairs(columns: Ints, alive: int, paired: Ints, partners: Ints) -> None:
     """`paired[q]`: the slots with a partner that differs in qubit q alone: `partners[q, slot]`."""
     for qubit in range(len(columns)):
@@ -76,7 +76,7 @@ def find_pairs(columns: Ints, alive: int, paired: Ints, partners: Ints) -> None:
                     )
 
 
-@kernel
+@inner_kernel
 def has_one_ratio(zeros: int, partners: Ints, amplitudes: Complexes) -> bool:
     """Whether one gate merges all the pairs whose slots on the target's 0 side are `zeros`."""
     first = lowest_bit(zeros)
@@ -93,12 +93,12 @@ def has_one_ratio(zeros: int, partners: Ints, amplitudes: Complexes) -> bool:
     return True
 
 
-@kernel
+@inner_kernel
 def _square(value: complex) -> float:
     return value.real**2 + value.imag**2
 
 
-@kernel
+@inner_kernel
 def join_pairs(zeros: int, partners: Ints, amplitudes: Complexes, side: int) -> int:
     """Move each pair's weight to its slot on `side`, with that phase. Returns the slots freed."""
     freed = 0
@@ -134,7 +134,7 @@ def reset_separable(
     return alive
 
 
-@kernel
+@inner_kernel
 def entropy(columns: Ints, alive: int, table: Floats) -> float:
     total = 0.0
     for qubit in range(len(columns)):

@@ -3,7 +3,7 @@
 import numpy as np
 
 from qsp_solve.core.arrays import Complexes, Ints
-from qsp_solve.core.kernels import kernel, lowest_bit, popcount
+from qsp_solve.core.kernels import inner_kernel, kernel, lowest_bit, popcount
 from qsp_solve.search.bitsets import mix
 
 GRID = 2.0**36  # amplitudes closer than 1 / GRID count as equal
@@ -53,7 +53,7 @@ def canonical_key(columns: Ints, alive: int, amplitudes: Complexes, any_order: b
     return best
 
 
-@kernel
+@inner_kernel
 def _hash(columns: Ints, order: Ints, alive: int, values: Ints) -> int:
     total = 0
     while alive:
@@ -66,7 +66,7 @@ def _hash(columns: Ints, order: Ints, alive: int, values: Ints) -> int:
     return total
 
 
-@kernel
+@inner_kernel
 def _next_order(order: Ints, weights: Ints) -> bool:
     """Step like an odometer through the orders within each block of equal, nonzero weight."""
     stop = len(order)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from qsp_solve.core.arrays import Array, Bits, Ints, to_indices
-from qsp_solve.core.kernels import kernel
+from qsp_solve.core.kernels import inner_kernel, kernel
 
 
 def label_rows(*columns: Array, resolution: float) -> Ints:
@@ -55,7 +55,7 @@ def _choose(bits: Bits, labels: Ints, chosen: Ints) -> int:
     return count
 
 
-@kernel
+@inner_kernel
 def _pairs_within(groups: Ints, column: Bits, counts: Ints) -> int:
     pairs = 0
     for row in range(len(groups)):
@@ -67,7 +67,7 @@ def _pairs_within(groups: Ints, column: Bits, counts: Ints) -> int:
     return pairs
 
 
-@kernel
+@inner_kernel
 def _refine(groups: Ints, column: Bits, numbers: Ints) -> None:
     count = 0
     for row in range(len(groups)):

@@ -8,6 +8,7 @@ import numpy as np
 
 from qsp_solve.core.arrays import Complexes, Floats, Ints
 from qsp_solve.core.circuit import NO_CONTROL, Circuit
+from qsp_solve.core.qasm import B_GATE
 
 SHORT_RUN = 48  # fusing fewer gates than this costs more than it saves
 
@@ -28,10 +29,31 @@ class Block(NamedTuple):
 
 
 def runs_of(circuit: Circuit) -> Iterator[Run]:
-    targets, matrices = circuit._targets, _matrices(circuit._angles)
+    controls, targets, angles = circuit._controls, circuit._targets, circuit._angles
+    if circuit._entangler == "b":
+        controls, targets, angles = _with_b_gates_spelled_out(controls, targets, angles)
+    matrices = _matrices(angles)
     edges = [*np.flatnonzero(np.diff(targets, prepend=-1)).tolist(), len(targets)]
     for start, stop in pairwise(edges):
-        yield Run(int(targets[start]), circuit._controls[start:stop], matrices[start:stop])
+        yield Run(int(targets[start]), controls[start:stop], matrices[start:stop])
+
+
+def _with_b_gates_spelled_out(
+    controls: Ints, targets: Ints, angles: Floats
+) -> tuple[Ints, Ints, Floats]:
+    """By the definition that the written circuit carries."""
+    rows = []
+    for *legs, own in zip(controls, targets, angles, strict=True):
+        if legs[0] == NO_CONTROL:
+            rows.append((*legs, *own))
+            continue
+        for name, on, turn in B_GATE:
+            tilt = np.pi / 2 * (name == "rx")
+            rows.append(
+                (legs[0] if name == "cx" else NO_CONTROL, legs[on[-1]], sum(turn), -tilt, tilt)
+            )
+    table = np.array(rows, float).reshape(-1, 5)
+    return table[:, 0].astype(np.int64), table[:, 1].astype(np.int64), table[:, 2:]
 
 
 def _matrices(angles: Floats) -> Complexes:

@@ -103,7 +103,27 @@ def _esop_against_exact(rows: list[Row]) -> Any:
     return axes
 
 
+def success_curve(rows: list[Row]) -> Any:
+    axes, first = new_axes(), rows[0]
+    sizes, rates, low, high = (
+        np.array([r[key] for r in rows]) for key in ("size", "probability", "low", "high")
+    )
+    label = f"measured\n({first['samples']} layouts a size)"
+    axes.errorbar(sizes, rates, [rates - low, high - rates], marker="o", capsize=3, label=label)
+    axes.axvline(
+        first["parameter_bound"], color="grey", linestyle="--", label="parameter-counting\nbound"
+    )
+    axes.xaxis.get_major_locator().set_params(integer=True)
+    axes.set(
+        title=f"Random layouts for a random {first['name']}",
+        xlabel="CNOTs" if first["gate"] == "cx" else "B gates",
+        ylabel="share of layouts that reach it exactly",
+    )
+    return axes
+
+
 _PLOTS = {
+    "success": success_curve,
     "dependencies": _esop_against_exact,
     "heuristics": _gap_histogram,
     "encodings": _cactus,

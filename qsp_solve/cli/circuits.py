@@ -1,0 +1,44 @@
+"""The command for a given circuit: optimize."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from qsp_solve.cli import options
+from qsp_solve.cli.terminal import best_so_far, counted, print_table, progress_line
+
+
+def optimize(
+    circuit: Annotated[Path, typer.Argument(metavar="CIRCUIT", help="OpenQASM, or a JSON result.")],
+    output: options.Output = None,
+    output_format: options.Format = None,
+    as_json: options.Json = False,
+    draw: options.Draw = False,
+    method: Annotated[str, typer.Option(help="auto or peephole.")] = "auto",
+    effort: options.Effort = "normal",
+    time_limit: options.TimeLimit = None,
+    seed: options.Seed = 0,
+    report: Annotated[bool, typer.Option("--report", help="List the peephole's segments.")] = False,
+) -> None:
+    """Find a cheaper circuit for the same state.
+
+    Only the state from all zeros is kept, not the unitary.
+    """
+    from qsp_solve import optimization
+    from qsp_solve.cli.delivery import Delivery
+
+    delivery = Delivery(output, output_format, as_json, draw)
+    with progress_line("Optimising") as show:
+        result = optimization.optimize(
+            circuit,
+            method=method,
+            effort=effort,
+            time_limit=time_limit,
+            seed=seed,
+            progress=best_so_far(show),
+        )
+    if report and result.segments and not as_json and output != "-":
+        print_table([asdict(segment) for segment in result.segments])
+    delivery.result(result, f"input: {counted(result.input_cnots, 'CNOT')}")

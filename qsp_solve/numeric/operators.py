@@ -1,0 +1,97 @@
+"""Searches for a short circuit for a whole unitary."""
+
+import math
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+
+from qsp_solve.core.arrays import Complexes, Ints
+from qsp_solve.core.budget import Budget
+from qsp_solve.core.gatelist import GateList
+from qsp_solve.core.options import EFFORTS, Effort
+from qsp_solve.numeric.ansatz import Ansatz
+from qsp_solve.numeric.fitting import Goal
+from qsp_solve.numeric.shannon import Plan
+from qsp_solve.numeric.synthesis import first_fit, random_search, shorten
+from qsp_solve.numeric.trials import Trials
+
+WORK = {"fast": 2e8, "normal": 4e9, "high": 6e10}
+LEAF_WORK = {"fast": 2e10, "normal": 1e11, "high": 8e11}
+MAX_SEARCHED_QUBITS = 5
+
+
+@dataclass(frozen=True)
+class UnitarySearch:
+    entangler: str
+    method: str
+    effort: Effort
+    seed: int
+    budget: Budget
+    executor: Executor | None
+    progress: Callable[[int, str], None] | None
+
+    def best(self, unitary: Complexes, edges: Ints, floor: int) -> tuple[GateList, str]:
+        """Effort after effort, so that more of it never gives more gates."""
+        best, goal = self._first(unitary, edges), Goal.of_isometry(unitary)
+        for level, effort in enumerate(EFFORTS[: EFFORTS.index(self.effort) + 1]):
+            trials = Trials(
+                goal, edges, self.budget, np.random.default_rng([self.seed, level]), self.entangler
+            )
+            for found in self._improvements(trials, best[0], floor, effort):
+                if found[0].cnots < best[0].cnots:
+                    best = found
+                    if self.progress:
+                        self.progress(best[0].cnots, best[1])
+        return best
+
+    def _first(self, unitary: Complexes, edges: Ints) -> tuple[GateList, str]:
+        """A circuit that no time limit can withhold."""
+        if self.entangler == "cx" or len(unitary) == 2:
+            circuits = Plan.of([unitary], 1).carry_out(self.seed, Budget())
+            assert circuits
+            return circuits[0], "shannon"
+        rng = np.random.default_rng(self.seed)
+        fitted = first_fit(Trials(Goal.of_isometry(unitary), edges, Budget(), rng, self.entangler))
+        assert fitted is not None
+        return fitted.to_gates(), "numeric"
+
+    def _improvements(
+        self, trials: Trials, best: GateList, floor: int, effort: Effort
+    ) -> Iterator[tuple[GateList, str]]:
+        if best.cnots <= floor or self.budget.expired():
+            return
+        if self.method == "random":
+            for found in random_search(trials, best.cnots, floor, WORK[effort]):
+                yield found.to_gates(), "random"
+        elif best.num_qubits <= MAX_SEARCHED_QUBITS:
+            is_short = self.entangler == "cx" and best.cnots < 1.2 * trials.goal.generic_size() + 1
+            start = Ansatz.from_gates(best) if is_short else None
+            for found in shorten(trials, start, best.cnots, floor, WORK[effort]):
+                yield found.to_gates(), "numeric"
+        else:
+            plan = Plan.within([trials.goal.images.T], LEAF_WORK[effort])
+            if plan and plan.least_cnots < 0.97 * best.cnots:
+                for circuit in plan.carry_out(self.seed, self.budget, self.executor) or []:
+                    yield circuit, "shannon+numeric"
+
+
+def tensor_factors(unitary: Complexes, qubits: Ints) -> list[tuple[Ints, Complexes]]:
+    """The unitary as a product of unitaries on disjoint sets of its qubits."""
+    width = len(qubits)
+    for size in range(1, width // 2 + 1):
+        for side in map(list, combinations(range(width), size)):
+            rest = [place for place in range(width) if place not in side]
+            axes = [
+                s + width - 1 - p for part in (side, rest) for s in (0, width) for p in part[::-1]
+            ]
+            matrix = unitary.reshape((2,) * 2 * width).transpose(axes).reshape(4**size, -1)
+            left = matrix[:, np.argmax(np.abs(matrix).sum(axis=0))]
+            left = left * math.sqrt(1 << size) / np.linalg.norm(left)
+            right = left.conj() @ matrix / (1 << size)
+            if np.linalg.norm(matrix - np.outer(left, right)) < 1e-11:
+                others = tensor_factors(right.reshape(1 << width - size, -1), qubits[rest])
+                return [(qubits[side], left.reshape(1 << size, -1)), *others]
+    return [(qubits, unitary)]

@@ -1,0 +1,1 @@
+"""Don't-care optimisation of a given circuit."""

@@ -1,0 +1,77 @@
+"""Observability don't cares (Wang, Tan and Cong, section 4.3.2).
+
+Between two segments on one target, other gates may read that target. A row of the first segment
+that they treat alike for both of its values, and do not mix with another row, may end at any
+angle: the second segment can repair it.
+"""
+
+from collections.abc import Callable, Sequence
+from functools import reduce
+
+import numpy as np
+
+from qsp_solve.core.arrays import Bools, Complexes, group_columns, to_bits
+from qsp_solve.core.state import State
+from qsp_solve.reduction.blocks import Block
+from qsp_solve.rewrite.resynthesis import Resynthesis
+from qsp_solve.rewrite.segments import Piece
+
+MAX_TERMS = 512
+MAX_MIDDLE = 6
+Solve = Callable[[Piece, Block, Complexes, int], Resynthesis]
+
+
+def repair_place(pieces: Sequence[Piece], first: int) -> int | None:
+    """The next segment on the same target, if it is near and the target is read before it."""
+    target = pieces[first].target
+    for place in range(first + 1, min(first + MAX_MIDDLE + 2, len(pieces))):
+        if pieces[place].target == target:
+            return place if any(target in p.controls for p in pieces[first + 1 : place]) else None
+    return None
+
+
+def with_repair(
+    state: State, pieces: Sequence[Piece], solve: Solve
+) -> tuple[Resynthesis, Piece] | None:
+    """New first and last segments, with fewer CNOTs together than they have when solved apart."""
+    first, *middle, last = pieces
+    entry = Block.of(state, np.array([first.target]))
+    unseen = _unobserved_rows(entry, middle)
+    if not unseen.any():
+        return None
+    rows = first.rows_after(entry)
+    observed = Block(entry.qubits, entry.patterns, entry.rows * ~unseen[:, None])
+    loose = solve(first, observed, rows, first.cnots)
+    if not loose.piece:
+        return None
+    old, new = (
+        Block.of(_through(middle, entry.to_state(r)), entry.qubits)
+        for r in (rows, loose.piece.rows_after(entry))
+    )
+    if not np.array_equal(old.patterns, new.patterns):
+        return None
+    goal = last.rows_after(old)
+    apart = (solve(first, entry, rows, first.cnots).piece or first).cnots
+    apart += (solve(last, old, goal, last.cnots).piece or last).cnots
+    repair = solve(last, new, goal, apart - loose.piece.cnots).piece
+    return (
+        (loose, repair)
+        if repair and np.linalg.norm(repair.rows_after(new) - goal) < 1e-11
+        else None
+    )
+
+
+def _unobserved_rows(entry: Block, middle: Sequence[Piece]) -> Bools:
+    """Send every row through the middle at once, with the target in |0> + |1> and a label."""
+    width, count = len(entry.patterns), len(entry.rows)
+    labels = to_bits(np.arange(count), count.bit_length())
+    labelled = Block(entry.qubits, np.vstack([entry.patterns, labels]), entry.rows)
+    images = Block.of(_through(middle, labelled.to_state(np.ones_like(entry.rows))), entry.qubits)
+    row = (1 << np.arange(len(labels))) @ images.patterns[width:]
+    pattern = group_columns(images.patterns[:width])[1]
+    is_seen = np.abs(images.rows[:, 0] - images.rows[:, 1]) > 1e-12
+    return np.bincount(row, is_seen | (np.bincount(pattern)[pattern] > 1), count) == 0
+
+
+def _through(pieces: Sequence[Piece], state: State) -> State:
+    return reduce(lambda so_far, piece: piece.applied_to(so_far), pieces, state)
