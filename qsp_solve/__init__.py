@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from qsp_solve.core.result import Result
     from qsp_solve.logic.esop import minimum_esop
     from qsp_solve.optimization import optimize
+    from qsp_solve.permutations import synthesize_permutation
     from qsp_solve.preparation import prepare
     from qsp_solve.segment.definition import Segment
     from qsp_solve.segment.problem import Decision, Encoding, SegmentProblem
@@ -39,6 +40,7 @@ __all__ = [
     "prepare",
     "simulate",
     "solve_segment",
+    "synthesize_permutation",
     "synthesize_unitary",
 ]
 
@@ -50,6 +52,7 @@ _HOMES = {
     "analysis": ["find_dependencies", "lower_bound"],
     "logic.esop": ["minimum_esop"],
     "optimization": ["optimize"],
+    "permutations": ["synthesize_permutation"],
     "preparation": ["prepare"],
     "segment.definition": ["Segment"],
     "segment.problem": ["Decision", "Encoding", "SegmentProblem"],

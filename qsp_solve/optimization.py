@@ -6,20 +6,23 @@ from typing import Any
 
 import numpy as np
 
-from qsp_solve.bounds.state_bound import SCOPE
 from qsp_solve.core.arrays import Ints
 from qsp_solve.core.budget import Budget
+from qsp_solve.core.circuit import NO_CONTROL, Circuit
+from qsp_solve.core.coupling import Coupling
 from qsp_solve.core.errors import require_known
 from qsp_solve.core.gatelist import GateList
 from qsp_solve.core.limits import MAX_DENSE_QUBITS
 from qsp_solve.core.options import require_effort, require_seed
-from qsp_solve.core.result import Result
+from qsp_solve.core.result import Result, scope_of
 from qsp_solve.core.threads import one_blas_thread
 from qsp_solve.formats.circuits import as_circuit
+from qsp_solve.formats.couplings import as_coupling
 from qsp_solve.methods.auto import auto
 from qsp_solve.methods.job import Candidate, Job
 from qsp_solve.methods.parts import by_parts
-from qsp_solve.reduction.dressing import Dressed
+from qsp_solve.reduction.dressing import Groups, renumbered
+from qsp_solve.reduction.routing import oriented, route_operator
 from qsp_solve.rewrite.peephole import Peephole, SegmentReport
 from qsp_solve.rewrite.resynthesis import Resynthesiser
 from qsp_solve.simulator.check import final_state, verified
@@ -52,6 +55,7 @@ def optimize(
     effort: str = "normal",
     time_limit: float | None = None,
     seed: int = 0,
+    coupling: Any = None,
     progress: Callable[[int, str], None] | None = None,
 ) -> OptimizeResult:
     """Find a circuit with no more CNOTs that gives the same state from all zeros.
@@ -71,54 +75,80 @@ def optimize(
     require_known("method", method, ("auto", "peephole"))
     with budget.catching_interrupt(), one_blas_thread():
         given = as_circuit(circuit)
-        qubits, opening, rest = _opening_part(GateList.from_circuit(given))
-        state = final_state(opening.to_circuit())[0]
-        job = Job(state.without_dust(), *options, progress=progress)
-        job.best = Candidate(opening, "input")
-        reports = _improve(job, method)
-        shorter, error = verified(job.best.gates.to_circuit(), state, job.best.method)
-        gates = GateList(given.num_qubits)
-        gates.extend(GateList.from_circuit(shorter), qubits)
-        gates.extend(rest)
-        bound = 0 if rest.cnots else job.lower_bound
+        graph = as_coupling(coupling, given.num_qubits)
+        qubits, opening, rest = _opening_part(given, graph)
+        state = final_state(opening)[0]
+        job = Job(state.without_dust(), *options, coupling=graph.on(qubits), progress=progress)
+        reports = _improve(job, GateList.from_circuit(opening), method)
+        assert job.best
+        shorter = oriented(job.best.gates, job.coupling).to_circuit()
+        error = verified(shorter, state, job.best.method)[1]
+        kept = rest.cnots
+        if not graph.allowed[rest._controls, rest._targets][rest._controls != NO_CONTROL].all():
+            rest = oriented(
+                route_operator(GateList.from_circuit(rest), graph)[0], graph
+            ).to_circuit()
+        bound = 0 if kept else job.lower_bound
     return OptimizeResult(
-        circuit=replace(gates.to_circuit(), _readout=given._readout),
+        circuit=_followed_by(shorter, qubits, rest),
         lower_bound=bound,
-        scope=SCOPE + STATE_ONLY + _kept_note(opening.cnots, rest.cnots),
+        scope=scope_of(graph) + STATE_ONLY + _kept_note(opening.cnots, kept),
         method=job.best.method,
         error=error,
         seconds=budget.elapsed(),
         interrupted=budget.interrupted,
         input_cnots=given.cnots,
-        kept_cnots=rest.cnots,
+        kept_cnots=kept,
         segments=tuple(replace(report, target=int(qubits[report.target])) for report in reports),
     )
 
 
-def _opening_part(gates: GateList) -> tuple[Ints, GateList, GateList]:
-    """The qubits that the part to optimise entangles, that part on them, and all the rest."""
-    dressed = Dressed.of(gates)
-    count = gates.cnots
-    if len(np.unique(dressed.pairs)) > MAX_DENSE_QUBITS:
-        count = cnots_that_fit(dressed.gates_of(slice(None)).to_circuit())
-    qubits = np.union1d(dressed.pairs[:count], [] if count else [0]).astype(np.int64)
-    rest = dressed.gates_of(slice(count, None))
-    rest.extend(dressed.loose)
-    return qubits, dressed.gates_of(slice(count), qubits), rest
+def _opening_part(given: Circuit, coupling: Coupling) -> tuple[Ints, Circuit, Circuit]:
+    """The qubits of the part to optimise, that part on them, and all the other gates."""
+    groups, count = Groups(given._controls, given._targets), given.cnots
+    if len(np.unique(groups.pairs)) > MAX_DENSE_QUBITS:
+        count = cnots_that_fit(_gates_at(given, groups.order[: groups.starts[count]]))
+    qubits = np.union1d(groups.pairs[:count], [] if count else [0]).astype(np.int64)
+    if not coupling.on(qubits).is_connected:  # other qubits have to lend their wires
+        qubits = np.arange(given.num_qubits)
+    first, others = np.split(groups.order, [groups.starts[count]])
+    opening = _gates_at(given, first)
+    controls, targets = (
+        renumbered(wires, qubits) for wires in (opening._controls, opening._targets)
+    )
+    return (
+        qubits,
+        Circuit(len(qubits), 0.0, controls, targets, opening._angles),
+        _gates_at(given, others),
+    )
 
 
-def _improve(job: Job, method: str) -> list[SegmentReport]:
+def _gates_at(circuit: Circuit, places: Ints) -> Circuit:
+    arrays = ("_controls", "_targets", "_angles")
+    return replace(circuit, **{name: getattr(circuit, name)[places] for name in arrays})
+
+
+def _followed_by(opening: Circuit, qubits: Ints, rest: Circuit) -> Circuit:
+    """The verified gates and the kept ones, both exactly as they are."""
+    return replace(
+        rest,
+        global_phase=opening.global_phase + rest.global_phase,
+        _controls=np.append(np.append(qubits, NO_CONTROL)[opening._controls], rest._controls),
+        _targets=np.append(qubits[opening._targets], rest._targets),
+        _angles=np.vstack([opening._angles, rest._angles]),
+    )
+
+
+def _improve(job: Job, given: GateList, method: str) -> list[SegmentReport]:
     """Leave the best circuit in the job, and return the peephole's report."""
-    peephole = Peephole(Resynthesiser(0, job.budget), ~np.eye(job.goal.num_qubits, dtype=bool), 0)
+    peephole = Peephole(job.coupling.linked)
 
     def rewrite(job: Job) -> Iterator[Candidate]:
-        assert job.best
-        if job.best.method in ("input", "peephole"):
-            peephole.solver, peephole.work = (
-                Resynthesiser(10 * job.steering.work, job.budget),
-                PEEPHOLE_WORK[job.effort],
+        if job.best and job.best.method in ("input", "peephole"):
+            solver = Resynthesiser(10 * job.steering.work, job.budget)
+            yield Candidate(
+                peephole.improve(job.best.gates, solver, PEEPHOLE_WORK[job.effort]), "peephole"
             )
-            yield Candidate(peephole.improve(job.best.gates), "peephole")
         if method == "auto" and not job.should_stop():
             from qsp_solve.methods.numeric import by_windows, refine
 
@@ -126,10 +156,12 @@ def _improve(job: Job, method: str) -> list[SegmentReport]:
             yield from refine(job)
 
     # A fresh circuit that starts longer may still end shorter, once it is pruned in its turn.
-    afresh = replace(job, limit=2 * job.ceiling + 20, progress=None)
-    if method == "auto" and (quick := by_parts(replace(afresh, last_effort="fast"), auto)):
-        if quick.gates.cnots <= job.lower_bound:
-            job.take(iter([quick]))
+    afresh = replace(job, limit=2 * given.cnots + 20, progress=None)
+    quick = by_parts(replace(afresh, last_effort="fast"), auto) if method == "auto" else None
+    if quick and quick.gates.cnots <= job.lower_bound:
+        job.take([quick])
+        return []
+    job.take([Candidate(given, "input")])
     job.run(rewrite)
     if method == "auto" and not job.should_stop():
         job.take(filter(None, [by_parts(afresh, auto)]))

@@ -3,18 +3,26 @@
 from collections.abc import Callable
 from concurrent.futures import Executor
 from numbers import Real
+from typing import Any
 
-from qsp_solve.bounds.state_bound import SCOPE
+from qsp_solve.bounds.state_bound import diagram_lower_bound
 from qsp_solve.core.budget import Budget
+from qsp_solve.core.diagram import FEW_TERMS, Diagram
 from qsp_solve.core.errors import InputError, quoted
+from qsp_solve.core.limits import MAX_DENSE_QUBITS
 from qsp_solve.core.options import require_effort, require_seed
-from qsp_solve.core.result import Result
+from qsp_solve.core.result import Result, scope_of
 from qsp_solve.core.threads import one_blas_thread
-from qsp_solve.formats.states import StateLike, as_state
+from qsp_solve.formats.couplings import as_coupling
+from qsp_solve.formats.states import StateLike, as_state_or_diagram, listed
+from qsp_solve.methods.compact import COMPACT_METHODS, CompactJob
 from qsp_solve.methods.job import Job
 from qsp_solve.methods.parts import by_parts
 from qsp_solve.methods.registry import find_method
+from qsp_solve.reduction.routing import oriented
 from qsp_solve.simulator.check import verified
+
+WIDEST_COMPACT = 8  # nodes in a level
 
 
 def prepare(
@@ -25,6 +33,7 @@ def prepare(
     time_limit: float | None = None,
     seed: int = 0,
     fidelity: float | None = None,
+    coupling: Any = None,
     normalize: bool = False,
     pad: bool = False,
     bit_order: str = "little",
@@ -42,6 +51,8 @@ def prepare(
         time_limit: Seconds after which the best circuit so far is returned, as at Ctrl-C.
         seed: The same input, options and seed give the same circuit.
         fidelity: Approximate: the fewest CNOTs found with |<wanted|prepared>|^2 at least this.
+        coupling: The pairs that CNOTs may join: a list of them, a Qiskit `CouplingMap`, a `Path`,
+            "line" or "ring".
         normalize: Rescale amplitudes whose norm is not 1.
         pad: Extend a vector with zeros to a power of two.
         bit_order: "big" reads qubit 0 as the most significant bit, as PennyLane and Cirq write it.
@@ -56,26 +67,53 @@ def prepare(
     options = require_effort(effort), require_seed(seed), budget
     synthesise = find_method(method)
     with budget.catching_interrupt(), one_blas_thread():
-        wanted = as_state(state, normalize=normalize, pad=pad, bit_order=bit_order)
-        job = Job(wanted, *options, infidelity, executor, progress)
-        best = by_parts(job, synthesise)
+        wanted = as_state_or_diagram(state, normalize=normalize, pad=pad, bit_order=bit_order)
+        graph = as_coupling(coupling, wanted.num_qubits)
+        if method == "paths" and coupling is not None:
+            raise InputError("paths needs an ancilla that the coupling has no place for; use auto")
+        if isinstance(wanted, Diagram) and _stays_compact(wanted, method, infidelity):
+            compact = CompactJob(wanted, graph, *options)
+            for found in compact.run(method):
+                if progress:
+                    progress(found.gates.cnots, found.method)
+            best, infidelity, bound = (
+                compact.best,
+                0.0,
+                0 if infidelity else diagram_lower_bound(wanted),
+            )
+        else:
+            wanted = listed(wanted)
+            job = Job(wanted, *options, graph, infidelity, executor, progress)
+            best, bound = by_parts(job, synthesise), job.lower_bound
         if not best:
             raise InputError(
-                f"{wanted.num_terms:,} terms on {wanted.num_qubits} qubits are beyond the method "
-                f"{method}; use the method auto"
+                f"this state on {wanted.num_qubits} qubits is beyond the method {method}; "
+                + ("use a simpler state" if method == "auto" else "use the method auto")
             )
-        circuit, error = verified(best.gates.to_circuit(), wanted, best.method, infidelity)
-        bound = job.lower_bound
+        ancillas = tuple(range(wanted.num_qubits, best.gates.num_qubits))
+        circuit = (best.gates if ancillas else oriented(best.gates, graph)).to_circuit()
+        circuit, error = verified(circuit, wanted, best.method, infidelity)
     return Result(
         circuit=circuit,
         lower_bound=bound,
-        scope=SCOPE + (f" that reaches the fidelity {fidelity}" if infidelity else ""),
+        scope=scope_of(graph, ancillas=bool(ancillas))
+        + (f" that reaches the fidelity {fidelity}" if _infidelity(fidelity) else ""),
         method=best.method,
         error=error,
         seconds=budget.elapsed(),
         optimal_within=best.optimal_within,
+        ancillas=ancillas,
         interrupted=budget.interrupted,
     )
+
+
+def _stays_compact(diagram: Diagram, method: str, infidelity: float) -> bool:
+    """Few terms are listed, since more methods take them. So are states that need a list."""
+    if method not in COMPACT_METHODS or diagram.num_terms <= FEW_TERMS:
+        return False
+    is_narrow = diagram.num_qubits <= MAX_DENSE_QUBITS
+    is_tangled = not diagram.family and max(map(len, diagram.children)) > WIDEST_COMPACT
+    return not (is_narrow and (infidelity or is_tangled))
 
 
 def _infidelity(fidelity: object) -> float:

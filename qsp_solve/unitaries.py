@@ -4,20 +4,24 @@ import os
 from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from qsp_solve.bounds.unitary_bound import gate_lower_bound
+from qsp_solve.core.arrays import Complexes, Ints
 from qsp_solve.core.budget import Budget
+from qsp_solve.core.coupling import Coupling, connected_groups
 from qsp_solve.core.errors import InputError, require_known
 from qsp_solve.core.gatelist import GateList
 from qsp_solve.core.options import require_effort, require_seed
-from qsp_solve.core.result import Result, joined_names
+from qsp_solve.core.result import Result, joined_names, scope_of
 from qsp_solve.core.threads import one_blas_thread
+from qsp_solve.formats.couplings import as_coupling
 from qsp_solve.formats.matrices import as_unitary
-from qsp_solve.numeric.layouts import every_pair
 from qsp_solve.numeric.operators import MAX_SEARCHED_QUBITS, UnitarySearch, tensor_factors
+from qsp_solve.reduction.routing import disconnected, oriented
 from qsp_solve.simulator.check import require_small, unitary_of
 
 GATES = {"cx": "CNOTs", "b": "B gates"}
@@ -31,6 +35,7 @@ def synthesize_unitary(
     effort: str = "normal",
     time_limit: float | None = None,
     seed: int = 0,
+    coupling: Any = None,
     bit_order: str = "little",
     progress: Callable[[int, str], None] | None = None,
     executor: Executor | None = None,
@@ -57,26 +62,43 @@ def synthesize_unitary(
             raise InputError(
                 f"past {MAX_SEARCHED_QUBITS} qubits, use the gate cx and the method auto"
             )
-        bound = gate_lower_bound(unitary, gate, every_pair(width), budget.expired)
-        gates, names = GateList(width), []
-        for qubits, factor in tensor_factors(unitary, np.arange(width)):
-            edges = every_pair(len(qubits))
+        graph, gates, names = as_coupling(coupling, width), GateList(width), []
+        factors = _connected_factors(unitary, graph)
+        bound = gate_lower_bound(unitary, gate, graph, budget.expired)
+        for qubits, factor in factors:
+            part = graph.on(qubits)
             floor = (
-                bound
-                if len(qubits) == width
-                else gate_lower_bound(factor, gate, edges, budget.expired)
+                bound if len(factors) == 1 else gate_lower_bound(factor, gate, part, budget.expired)
             )
-            found, name = search.best(factor, edges, floor)
+            found, name = search.best(factor, part, floor)
             gates.extend(found, qubits)
             names.append(name)
-        circuit = replace(gates.to_circuit(), _entangler=gate)
+        # A B gate is the same either way round.
+        circuit = replace(
+            (oriented(gates, graph) if gate == "cx" else gates).to_circuit(), _entangler=gate
+        )
         error = require_small(float(np.linalg.norm(unitary_of(circuit) - unitary, 2)), method)
     return Result(
         circuit=circuit,
         lower_bound=bound,
-        scope=f"every ancilla-free circuit of {GATES[gate]} and single-qubit gates",
+        scope=scope_of(graph, GATES[gate]),
         method=joined_names(names),
         error=error,
         seconds=budget.elapsed(),
         interrupted=budget.interrupted,
     )
+
+
+def _connected_factors(unitary: Complexes, coupling: Coupling) -> list[tuple[Ints, Complexes]]:
+    """The finest tensor factors whose qubits the coupling connects."""
+    qubits = np.arange(len(coupling.linked))
+    factors = tensor_factors(unitary, qubits, lambda side: True)
+    if not all(coupling.on(side).is_connected for side, _ in factors):
+        factors = tensor_factors(
+            unitary, qubits, lambda side: not np.delete(coupling.linked[side], side, axis=1).any()
+        )
+    for side, _ in factors:
+        first, *others = connected_groups(coupling.on(side).linked)
+        if others:
+            raise disconnected(int(side[first[0]]), int(side[others[0][0]]))
+    return factors

@@ -7,7 +7,8 @@ from qiskit.quantum_info import Statevector, random_clifford
 from reference import random_circuit, random_vector, seeds, unit
 
 import qsp_solve as qs
-from qsp_solve.bounds.cuts import all_cuts, all_pairs, cut_demands, least_crossings
+from qsp_solve.bounds.cuts import all_cuts, cut_demands, least_crossings
+from qsp_solve.core.coupling import Coupling
 from qsp_solve.core.state import State
 from qsp_solve.formats.circuits import as_circuit
 
@@ -43,7 +44,10 @@ def test_the_whole_cut_program_gives_a_tree(num_qubits):
     state, nodes = State.from_vector(random_vector(num_qubits)), np.arange(num_qubits)[:, None]
     demands = cut_demands(state, nodes, all_cuts(num_qubits), lambda: False)
     assert max(demands.values()) == num_qubits // 2
-    assert least_crossings(demands, all_pairs(num_qubits), lambda: False) == num_qubits - 1
+    assert (
+        least_crossings(demands, Coupling.complete(num_qubits).edges, lambda: False)
+        == num_qubits - 1
+    )
     assert qs.lower_bound(state.to_vector()) == num_qubits  # and no tree makes a random state
 
 

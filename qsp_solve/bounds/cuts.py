@@ -1,7 +1,6 @@
 """At least ceil(log2 Schmidt rank) CNOTs cross every cut: an integer program over edge counts."""
 
 from collections.abc import Callable, Iterator, Sequence
-from itertools import combinations
 
 import numpy as np
 
@@ -55,9 +54,7 @@ def cut_demands(
     return demands
 
 
-def least_crossings(
-    demands: dict[Cut, int], edges: Sequence[tuple[int, int]], expired: Callable[[], bool]
-) -> int:
+def least_crossings(demands: dict[Cut, int], edges: Ints, expired: Callable[[], bool]) -> int:
     """A proven bound on the least total of edge counts that meets the demands."""
     if len(demands) <= 1:
         return sum(demands.values())
@@ -66,14 +63,10 @@ def least_crossings(
     from qsp_solve.core import cpsat
 
     model, largest = cp_model.CpModel(), max(demands.values())
-    counts = {edge: model.new_int_var(0, largest, str(edge)) for edge in edges}
+    counts = {(a, b): model.new_int_var(0, largest, f"{a}-{b}") for a, b in edges.tolist()}
     for cut, demand in demands.items():
         model.add(sum(n for (a, b), n in counts.items() if (a in cut) != (b in cut)) >= demand)
     model.minimize(sum(counts.values()))
     status, solver = cpsat.solve(model, expired, max_deterministic_time=0.5)
     is_bounded = status in (cp_model.OPTIMAL, cp_model.FEASIBLE)
     return max(largest, round(solver.best_objective_bound) if is_bounded else 0)
-
-
-def all_pairs(count: int) -> list[tuple[int, int]]:
-    return list(combinations(range(count), 2))

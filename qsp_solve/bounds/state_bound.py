@@ -3,13 +3,16 @@
 import math
 from collections.abc import Callable
 
-from qsp_solve.bounds.cuts import CERTAIN, all_pairs, chosen_cuts, cut_demands, least_crossings
+import numpy as np
+
+from qsp_solve.bounds.cuts import CERTAIN, chosen_cuts, cut_demands, least_crossings
 from qsp_solve.bounds.trees import needs_more_than_a_tree
 from qsp_solve.core.arrays import Ints
+from qsp_solve.core.coupling import Coupling, connected_groups
+from qsp_solve.core.diagram import NOWHERE, Diagram
 from qsp_solve.core.state import State
-from qsp_solve.reduction.entanglement import connected_groups, covariances, pair_determinants
+from qsp_solve.reduction.entanglement import covariances, pair_determinants
 
-SCOPE = "every ancilla-free circuit of CNOTs and single-qubit gates"
 MAX_GROUPS = 64
 
 
@@ -28,10 +31,40 @@ def cnot_lower_bound(
     joins = 0
     if 1 < len(groups) <= MAX_GROUPS:
         demands = cut_demands(state, groups, chosen_cuts(len(groups)), expired, infidelity)
-        joins = least_crossings(dict.fromkeys(demands, 1), all_pairs(len(groups)), expired)
+        joins = least_crossings(
+            dict.fromkeys(demands, 1), Coupling.complete(len(groups)).edges, expired
+        )
     if not joins and not infidelity:
         joins = any(needs_more_than_a_tree(state, group) for group in groups)
     return state.num_qubits - len(groups) + joins
+
+
+def coupled_lower_bound(
+    state: State, coupling: Coupling, infidelity: float, expired: Callable[[], bool]
+) -> int:
+    """On a sparse graph no star helps, and the whole cut program is solved."""
+    bound = cnot_lower_bound(state, infidelity, expired)
+    if coupling.is_complete or not bound or state.num_qubits > MAX_GROUPS:
+        return bound
+    order = coupling.walk_order()  # so that the chosen cuts include those along a line
+    demands = cut_demands(state, list(order[:, None]), chosen_cuts(len(order)), expired, infidelity)
+    return max(bound, least_crossings(demands, coupling.on(order).edges, expired))
+
+
+def diagram_lower_bound(diagram: Diagram) -> int:
+    """A tree on each group of correlated qubits. A term is a random walk down the diagram."""
+    width = diagram.num_qubits
+    both, chances = np.zeros((width, width)), np.ones((1, 1))  # by node; then with each qubit 1
+    for level, (children, branches) in enumerate(
+        zip(diagram.children, diagram.branches, strict=True)
+    ):
+        moves = chances[:, None, :] * branches[:, :, None] ** 2
+        moves = np.concatenate([moves, moves[:, :, :1] * [[0], [1]]], axis=2)
+        both[level, : level + 1] = moves[:, 1, 1:].sum(axis=0)
+        chances = np.zeros((children.max() + 1, level + 2))
+        np.add.at(chances, children[children != NOWHERE], moves[children != NOWHERE])
+    linked = np.tril(np.abs(both - np.outer(np.diagonal(both), np.diagonal(both))) > CERTAIN)
+    return width - len(connected_groups(linked | linked.T))
 
 
 def linked_groups(state: State, infidelity: float) -> list[Ints]:

@@ -5,14 +5,15 @@ from collections.abc import Callable
 import numpy as np
 
 from qsp_solve.bounds.cuts import CERTAIN, all_cuts, cut_demands, least_crossings
-from qsp_solve.core.arrays import Complexes, Ints
+from qsp_solve.core.arrays import Complexes
+from qsp_solve.core.coupling import Coupling
 from qsp_solve.core.state import State
 
 _YY = np.fliplr(np.diag([-1, 1, 1, -1]))
 
 
 def gate_lower_bound(
-    unitary: Complexes, entangler: str, edges: Ints, expired: Callable[[], bool]
+    unitary: Complexes, entangler: str, coupling: Coupling, expired: Callable[[], bool]
 ) -> int:
     """A CNOT at most doubles the operator's Schmidt rank across a cut; a B gate quadruples it."""
     width = len(unitary).bit_length() - 1
@@ -24,7 +25,7 @@ def gate_lower_bound(
     demands = cut_demands(as_state, nodes, iter(cuts), expired)
     if entangler == "b":
         demands = {cut: (demand + 1) // 2 for cut, demand in demands.items()}
-    return least_crossings(demands, [(a, b) for a, b in edges.tolist()], expired)
+    return least_crossings(demands, coupling.edges, expired)
 
 
 def _two_qubit_cnots(unitary: Complexes) -> int:

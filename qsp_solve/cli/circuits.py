@@ -20,6 +20,7 @@ def optimize(
     effort: options.Effort = "normal",
     time_limit: options.TimeLimit = None,
     seed: options.Seed = 0,
+    coupling: options.Coupling = None,
     report: Annotated[bool, typer.Option("--report", help="List the peephole's segments.")] = False,
 ) -> None:
     """Find a cheaper circuit for the same state.
@@ -28,6 +29,7 @@ def optimize(
     """
     from qsp_solve import optimization
     from qsp_solve.cli.delivery import Delivery
+    from qsp_solve.formats.sources import coupling_source
 
     delivery = Delivery(output, output_format, as_json, draw)
     with progress_line("Optimising") as show:
@@ -37,6 +39,7 @@ def optimize(
             effort=effort,
             time_limit=time_limit,
             seed=seed,
+            coupling=coupling_source(coupling),
             progress=best_so_far(show),
         )
     if report and result.segments and not as_json and output != "-":

@@ -50,6 +50,12 @@ class Delivery:
             f"{claim(result)}",
             f"scope: {result.scope}",
             *([f"optimal within: {result.optimal_within}"] if result.optimal_within else []),
+            *(f"ancilla: qubit {qubit}, which ends in |0>" for qubit in result.ancillas),
+            *(
+                [f"layout: the qubits end on the wires {list(result.layout)}"]
+                if result.layout
+                else []
+            ),
             f"method: {result.method}, in {result.seconds:.2f} s",
             f"verified: error {result.error:.1e}"
             + (f", fidelity {result.fidelity:.12g}" if result.error > 1e-6 else ""),

@@ -23,6 +23,7 @@ for command in (
     segments.check_proof,
     synthesis.esop,
     synthesis.unitary,
+    synthesis.permutation,
 ):
     app.command()(command)
 app.add_typer(compare.app, name="compare")

@@ -26,6 +26,9 @@ TimeLimit = Annotated[
     float | None, Option(metavar="SECONDS", help="Return the best so far after this time.")
 ]
 Seed = Annotated[int, Option(help="The same seed gives the same result.")]
+Coupling = Annotated[
+    str | None, Option(metavar="line|ring|FILE", help="Keep the CNOTs on these edges.")
+]
 Normalize = Annotated[bool, Option("--normalize", help="Rescale amplitudes whose norm is not 1.")]
 Pad = Annotated[bool, Option("--pad", help="Extend the vector with zeros to a power of two.")]
 BitOrder = Annotated[

@@ -24,6 +24,7 @@ def prepare(
     effort: options.Effort = "normal",
     time_limit: options.TimeLimit = None,
     seed: options.Seed = 0,
+    coupling: options.Coupling = None,
     fidelity: Annotated[
         float | None, typer.Option(help="Approximate, to at least this fidelity.")
     ] = None,
@@ -34,7 +35,7 @@ def prepare(
     """Find a circuit for a state."""
     from qsp_solve import preparation
     from qsp_solve.cli.delivery import Delivery
-    from qsp_solve.formats.sources import state_source
+    from qsp_solve.formats.sources import coupling_source, state_source
 
     delivery = Delivery(output, output_format, as_json, draw)
     with progress_line("Preparing") as show:
@@ -44,6 +45,7 @@ def prepare(
             effort=effort,
             time_limit=time_limit,
             seed=seed,
+            coupling=coupling_source(coupling),
             fidelity=fidelity,
             normalize=normalize,
             pad=pad,
@@ -66,11 +68,13 @@ def verify(
     from qsp_solve.formats.circuits import as_circuit
     from qsp_solve.formats.results import FORMAT_VERSION, to_json
     from qsp_solve.formats.sources import state_source
-    from qsp_solve.formats.states import as_state
+    from qsp_solve.formats.states import as_state_or_diagram
     from qsp_solve.simulator.check import distance
 
     with progress_line("Simulating"):
-        wanted = as_state(state_source(state), normalize=normalize, pad=pad, bit_order=bit_order)
+        wanted = as_state_or_diagram(
+            state_source(state), normalize=normalize, pad=pad, bit_order=bit_order
+        )
         given = as_circuit(circuit)
         error = distance(given, wanted, up_to_phase=True)
     passes = error <= tolerance

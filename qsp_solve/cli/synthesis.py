@@ -24,10 +24,12 @@ def unitary(
     effort: options.Effort = "normal",
     time_limit: options.TimeLimit = None,
     seed: options.Seed = 0,
+    coupling: options.Coupling = None,
     bit_order: options.BitOrder = "little",
 ) -> None:
     """Find a circuit for a whole unitary."""
     from qsp_solve.cli.delivery import Delivery
+    from qsp_solve.formats.sources import coupling_source
     from qsp_solve.unitaries import synthesize_unitary
 
     delivery = Delivery(output, output_format, as_json, draw)
@@ -36,6 +38,46 @@ def unitary(
             matrix,
             gate=gate,
             method=method,
+            effort=effort,
+            time_limit=time_limit,
+            seed=seed,
+            coupling=coupling_source(coupling),
+            bit_order=bit_order,
+            progress=best_so_far(show),
+        )
+    delivery.result(result)
+
+
+def permutation(
+    images: Annotated[
+        str,
+        typer.Argument(metavar="LIST", help="Such as 0,2,3,1, for |x> to |LIST[x]>; or a file."),
+    ],
+    output: options.Output = None,
+    output_format: options.Format = None,
+    as_json: options.Json = False,
+    draw: options.Draw = False,
+    rewire: Annotated[
+        bool, typer.Option("--rewire", help="Let qubits end on other wires.")
+    ] = False,
+    effort: options.Effort = "normal",
+    time_limit: options.TimeLimit = None,
+    seed: options.Seed = 0,
+    coupling: options.Coupling = None,
+    bit_order: options.BitOrder = "little",
+) -> None:
+    """Find a circuit for a permutation of the basis states."""
+    from qsp_solve.cli.delivery import Delivery
+    from qsp_solve.formats.sources import coupling_source
+    from qsp_solve.permutations import synthesize_permutation
+
+    delivery = Delivery(output, output_format, as_json, draw)
+    is_list = not images.strip("0123456789,[] ") and not os.path.exists(images)
+    with progress_line("Synthesising") as show:
+        result = synthesize_permutation(
+            images if is_list else Path(images),
+            rewire=rewire,
+            coupling=coupling_source(coupling),
             effort=effort,
             time_limit=time_limit,
             seed=seed,

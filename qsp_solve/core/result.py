@@ -5,12 +5,19 @@ from dataclasses import dataclass
 from typing import Literal
 
 from qsp_solve.core.circuit import Circuit
+from qsp_solve.core.coupling import Coupling
 
 Status = Literal["optimal", "feasible"]
 
 
 def status_of(cnots: int, lower_bound: int) -> Status:
     return "optimal" if cnots == lower_bound else "feasible"
+
+
+def scope_of(coupling: Coupling, gates: str = "CNOTs", ancillas: bool = False) -> str:
+    kind = "circuit, with or without clean ancillas," if ancillas else "ancilla-free circuit"
+    edges = "" if coupling.is_complete else " on the given edges"
+    return f"every {kind} of {gates}{edges} and single-qubit gates"
 
 
 def joined_names(methods: Iterable[str]) -> str:
@@ -29,6 +36,8 @@ class Result:
         error: The distance between the simulated and the wanted state, phase included.
         seconds: The time that the call took.
         optimal_within: The moves within which a finished search found nothing cheaper, if any.
+        ancillas: The circuit's extra qubits. They start and end in |0>.
+        layout: With rewiring, the wire on which each qubit ends.
         interrupted: Whether Ctrl-C cut the search short.
     """
 
@@ -39,6 +48,8 @@ class Result:
     error: float
     seconds: float
     optimal_within: str | None = None
+    ancillas: tuple[int, ...] = ()
+    layout: tuple[int, ...] | None = None
     interrupted: bool = False
 
     @property

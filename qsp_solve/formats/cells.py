@@ -18,7 +18,7 @@ class Line(NamedTuple):
     cells: list[str]
 
 
-def split_table(text: str) -> tuple[list[str], list[Line]]:
+def split_table(text: str, decimal_commas: bool = True) -> tuple[list[str], list[Line]]:
     """The header's cells in lower case (or none), and the lines of data."""
     lines = [
         (number, line)
@@ -27,7 +27,7 @@ def split_table(text: str) -> tuple[list[str], list[Line]]:
     ]
     if not lines:
         raise InputError("the file holds no data; check the path")
-    delimiter = _delimiter([line for _, line in lines[-64:]])
+    delimiter = _delimiter([line for _, line in lines[-64:]], decimal_commas)
     table = [Line(number, _cells(line, delimiter, number)) for number, line in lines]
     titles = 0
     while titles < len(table) and _is_title(table[titles].cells):
@@ -48,7 +48,7 @@ def bits_in(cell: str) -> str | None:
     return match[1] if match else None
 
 
-def _delimiter(lines: list[str]) -> str:
+def _delimiter(lines: list[str], decimal_commas: bool) -> str:
     last = re.sub(r'"[^"]*"|\([^()]*,[^()]*\)', "x", lines[-1].strip(" "))
     for delimiter in "\t;":
         if delimiter in last:
@@ -57,6 +57,8 @@ def _delimiter(lines: list[str]) -> str:
         return "|"
     if "," not in last:
         return " "
+    if not decimal_commas:
+        return ","
     if re.search(r"[\d>⟩]:?\s+[-+]?\d+,\d", last):  # blanks divide, and commas are decimal
         return " "
     # One column of decimal commas reads as whole numbers in two columns, which no state is.

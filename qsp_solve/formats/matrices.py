@@ -7,19 +7,18 @@ from typing import Any
 
 import numpy as np
 
-from qsp_solve.core.arrays import Complexes
+from qsp_solve.core.arrays import Complexes, Ints
 from qsp_solve.core.errors import InputError, require_known
 from qsp_solve.core.limits import MAX_UNITARY_QUBITS
 from qsp_solve.formats.amplitudes import amplitude, as_array
 from qsp_solve.formats.arrays import is_npy, is_printed_array, load_npy, printed_array
 from qsp_solve.formats.cells import split_table
 from qsp_solve.formats.files import decode, naming, parse_json, read_bytes
-from qsp_solve.formats.states import NORM_SLACK
+from qsp_solve.formats.states import BIT_ORDERS, NORM_SLACK
 
 
 def as_unitary(given: Any, bit_order: str) -> Complexes:
     """The nearest unitary, if the matrix is within single precision of one."""
-    require_known("bit order", bit_order, ("little", "big"))
     matrix = as_array(_read(Path(given)) if isinstance(given, os.PathLike) else given, "matrix")
     width = len(matrix).bit_length() - 1
     if matrix.shape != (1 << max(width, 1),) * 2 or width > MAX_UNITARY_QUBITS:
@@ -33,10 +32,16 @@ def as_unitary(given: Any, bit_order: str) -> Complexes:
         raise InputError(
             f"the matrix is {gap:.1e} away from a unitary; give more digits, or check it"
         )
-    order = np.arange(len(matrix)).reshape((2,) * width)
-    order = (order.T if bit_order == "big" else order).ravel()
+    order = index_order(width, bit_order)
     unitary: Complexes = (left @ right if gap > 1e-14 else matrix.astype(complex))[order][:, order]
     return unitary
+
+
+def index_order(width: int, bit_order: str) -> Ints:
+    """Each index as the user's bit order writes it."""
+    require_known("bit order", bit_order, BIT_ORDERS)
+    order = np.arange(1 << width).reshape((2,) * width)
+    return (order.T if bit_order == "big" else order).ravel()
 
 
 def _read(path: Path) -> Any:

@@ -1,18 +1,18 @@
 """States given by name, such as "dicke:6,3"."""
 
-import math
 import re
 from collections.abc import Callable
-from itertools import chain, combinations
 
 import numpy as np
 
 from qsp_solve.core.arrays import Bits, to_bits
+from qsp_solve.core.diagram import Diagram, Family
 from qsp_solve.core.errors import InputError, quoted, require_known
 from qsp_solve.core.limits import MAX_DENSE_QUBITS, require_listable, require_width
 from qsp_solve.core.state import State
 from qsp_solve.formats.boolean import parse_formula
 
+MAX_DICKE_WEIGHT, MAX_DICKE_GATES = 24, 3072
 FORMS = {
     "ghz": "ghz:N",
     "w": "w:N",
@@ -28,8 +28,8 @@ def looks_like_name(text: str) -> bool:
     return bool(re.match(r"\s*[A-Za-z]+:(?![\\/])", text)) or text.lower() in FORMS
 
 
-def named_state(text: str) -> State:
-    """The uniform superposition that a name stands for."""
+def named_state(text: str) -> State | Diagram:
+    """The uniform superposition that a name stands for, as a diagram where that may be shorter."""
     family, _, rest = text.partition(":")
     family = family.strip().lower()
     if not looks_like_name(text):
@@ -38,7 +38,7 @@ def named_state(text: str) -> State:
         )
     require_known("state name", family, FORMS)
     if family == "logic":
-        bits = _logic(rest)
+        found = _logic(rest)
     else:
         fields = [field.strip() for field in rest.split(",")]
         try:
@@ -50,24 +50,31 @@ def named_state(text: str) -> State:
                 f"cannot read the name {quoted(text)}; write {FORMS[family]}"
             ) from None
         require_width(numbers[0])
-        bits = _BUILDERS[family](*numbers)
-    if not bits.shape[1]:
+        found = _BUILDERS[family](*numbers)
+    count = len(found.terminals) if isinstance(found, Diagram) else found.shape[1]
+    if not count:
         raise InputError(f"{quoted(text)} is false on every input; give a satisfiable function")
-    return State(bits, np.full(bits.shape[1], 1 / math.sqrt(bits.shape[1]), complex))
+    return (
+        found if isinstance(found, Diagram) else State(found, np.full(count, count**-0.5, complex))
+    )
 
 
 def _ghz(width: int) -> Bits:
     return np.tile(np.array([0, 1], np.uint8), (width, 1))
 
 
-def _dicke(width: int, weight: int) -> Bits:
+def _dicke(width: int, weight: int) -> Diagram:
     _require_weight(width, weight)
-    count = math.comb(width, weight)
-    require_listable(width, count)
-    ones = np.fromiter(chain.from_iterable(combinations(range(width), weight)), np.int16)
-    bits = np.zeros((width, count), np.uint8)
-    bits[ones.reshape(count, weight), np.arange(count)[:, None]] = 1
-    return bits
+    if (fewer := min(weight, width - weight)) * width > MAX_DICKE_GATES or fewer > MAX_DICKE_WEIGHT:
+        raise InputError(
+            f"dicke:{width},{weight} is too large to verify; keep the smaller of K and N - K "
+            f"within {MAX_DICKE_WEIGHT}, and its product with N within {MAX_DICKE_GATES:,}"
+        )
+
+    def step(level: int, missing: int, bit: int) -> int | None:
+        return missing - bit if 0 <= missing - bit < width - level else None
+
+    return Diagram.explore(range(width)[::-1], weight, step, Family("dicke", (width, weight)))
 
 
 def _cyclic(width: int, weight: int) -> Bits:
@@ -76,13 +83,18 @@ def _cyclic(width: int, weight: int) -> Bits:
     return ((np.arange(width)[:, None] - shifts) % width < weight).astype(np.uint8)
 
 
-def _range(width: int, first: int, last: int) -> Bits:
+def _range(width: int, first: int, last: int) -> Diagram:
     if not 0 <= first <= last < 1 << width:
         raise InputError(f"the range does not fit; use 0 <= FIRST <= LAST < 2^{width}")
-    require_listable(width, last - first + 1)
-    if width < 63:
-        return to_bits(np.arange(first, last + 1), width)
-    return np.array([[i >> q & 1 for i in range(first, last + 1)] for q in range(width)], np.uint8)
+
+    def step(level: int, ends: tuple[int, int], bit: int) -> tuple[int, int] | None:
+        size = 1 << width - 1 - level
+        low, high = max(ends[0] - bit * size, 0), min(ends[1] - bit * size, size - 1)
+        return (low, high) if low <= high else None
+
+    return Diagram.explore(
+        range(width)[::-1], (first, last), step, Family("range", (width, first, last))
+    )
 
 
 def _truth(width: int, table: int) -> Bits:
@@ -93,11 +105,24 @@ def _truth(width: int, table: int) -> Bits:
     return to_bits(np.flatnonzero(np.unpackbits(packed, bitorder="little")), width)
 
 
-def _logic(text: str) -> Bits:
+def _logic(text: str) -> Bits | Diagram:
+    from qsp_solve.core import bdd
+
     formula = parse_formula(text)
     width = len(formula.variables)
+    if width > bdd.MAX_VARIABLES:
+        raise InputError(f"the expression has {width} variables; use at most {bdd.MAX_VARIABLES}")
+    # Variables that are written near each other usually belong near each other.
+    order = [
+        formula.variables.index(t) for t in dict.fromkeys(formula.postfix) if t in formula.variables
+    ]
+    if diagram := bdd.diagram_of(formula.evaluate, order):
+        return diagram
     if width > MAX_DENSE_QUBITS:
-        raise InputError(f"the expression has {width} variables; use at most {MAX_DENSE_QUBITS}")
+        raise InputError(
+            "the expression's decision diagram is too large; "
+            f"simplify it, or use at most {MAX_DENSE_QUBITS} variables"
+        )
     bits = to_bits(np.arange(1 << width), width)
     return bits.compress(formula.evaluate(list(bits.view(bool)), np.ones(1 << width, bool)), axis=1)
 
@@ -107,7 +132,7 @@ def _require_weight(width: int, weight: int) -> None:
         raise InputError(f"{weight} ones do not fit on {width} qubits; use 0 <= K <= N")
 
 
-_BUILDERS: dict[str, Callable[..., Bits]] = {
+_BUILDERS: dict[str, Callable[..., Bits | Diagram]] = {
     "ghz": _ghz,
     "w": lambda width: _dicke(width, 1),
     "dicke": _dicke,

@@ -20,6 +20,8 @@ def result_fields(result: Result) -> dict[str, Any]:
         **_claims("qsp-solve result", result),
         "optimal_within": result.optimal_within,
         "method": result.method,
+        "ancillas": result.ancillas,
+        "layout": result.layout,
         "error": result.error,
         "fidelity": result.fidelity,
         **_added_fields(result),

@@ -4,6 +4,7 @@ import os
 from pathlib import Path
 
 from qsp_solve.core.errors import InputError
+from qsp_solve.formats.couplings import SHAPES
 from qsp_solve.formats.named import looks_like_name
 
 INPUT_SUFFIXES = (".json", ".jsonl", ".npy", ".csv", ".tsv", ".txt", ".dat")
@@ -32,3 +33,10 @@ def expand_folders(arguments: list[str]) -> list[str]:
             )
         expanded += files
     return list(dict.fromkeys(expanded))
+
+
+def coupling_source(argument: str | None) -> str | Path | None:
+    is_file = (
+        argument and argument not in SHAPES and (os.path.exists(argument) or not argument.isalpha())
+    )
+    return Path(argument) if argument and is_file else argument

@@ -8,24 +8,40 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from qsp_solve.core.diagram import Diagram
 from qsp_solve.core.errors import InputError, require_known
+from qsp_solve.core.limits import require_listable
 from qsp_solve.core.state import State
 from qsp_solve.formats.amplitudes import from_terms, from_vector
 from qsp_solve.formats.named import named_state
 from qsp_solve.formats.state_files import from_json, read_state
 
 StateLike = ArrayLike | Mapping[str, Any] | os.PathLike[str] | str
+BIT_ORDERS = ("little", "big")
 NORM_SLACK = 1e-6  # what single precision leaves
 
 
 def as_state(given: StateLike | State, *, normalize: bool, pad: bool, bit_order: str) -> State:
-    """The state with norm one, and with qubit 0 as its first row of bits."""
-    require_known("bit order", bit_order, ("little", "big"))
+    return listed(as_state_or_diagram(given, normalize=normalize, pad=pad, bit_order=bit_order))
+
+
+def listed(state: State | Diagram) -> State:
+    if isinstance(state, State):
+        return state
+    require_listable(state.num_qubits, state.num_terms)
+    return state.to_state()
+
+
+def as_state_or_diagram(
+    given: StateLike | State, *, normalize: bool, pad: bool, bit_order: str
+) -> State | Diagram:
+    """The state with norm one. A name numbers its qubits itself, whatever the bit order."""
+    require_known("bit order", bit_order, BIT_ORDERS)
+    if isinstance(given, str):
+        return named_state(given)
     if isinstance(given, State):
-        state = given
-    elif isinstance(given, str):
-        state = named_state(given)
-    elif isinstance(given, os.PathLike):
+        return given
+    if isinstance(given, os.PathLike):
         state = read_state(Path(given), pad)
     elif isinstance(given, Mapping):
         state = from_json(dict(given), pad) if "amplitudes" in given else from_terms(given)

@@ -6,6 +6,7 @@ import numpy as np
 
 from qsp_solve.core.state import State
 from qsp_solve.methods.cardinality_reduction import cardinality_reduction
+from qsp_solve.methods.family import family
 from qsp_solve.methods.job import Candidate, Job
 from qsp_solve.methods.qubit_reduction import qubit_reduction
 from qsp_solve.methods.registry import find_method
@@ -25,8 +26,9 @@ def auto(job: Job) -> Iterator[Candidate]:
 
 
 def constructive(job: Job) -> Iterator[Candidate]:
-    """The better of cardinality reduction, where it can win, and qubit reduction."""
+    """The best of a family's own circuit, cardinality reduction and qubit reduction."""
     state = job.state
+    yield from family(job)
     if state.num_terms * state.num_qubits < 1 << state.num_qubits or state.num_terms <= 32:
         yield from cardinality_reduction(job)
     yield from qubit_reduction(job)
@@ -44,7 +46,7 @@ def _searches(job: Job) -> Iterator[str]:
         yield "astar"
     if has_repeats and 64 < terms <= 4096 and width <= 16:
         yield "dependency"
-    if width > 6 or job.infidelity:
+    if width > 6 or job.infidelity or not job.coupling.is_complete:
         yield "staircase"
     if width > FITTED_WHOLE_UP_TO + _is_real(job.state) and job.ceiling > fitted / 16:
         yield "schmidt"

@@ -2,8 +2,10 @@
 
 import math
 from collections.abc import Iterator
+from itertools import product
 
 from qsp_solve.core.arrays import Ints
+from qsp_solve.core.coupling import Coupling
 from qsp_solve.core.gatelist import GateList
 from qsp_solve.core.state import State
 from qsp_solve.methods.cardinality_reduction import merge_all
@@ -31,12 +33,15 @@ def beam(job: Job) -> Iterator[Candidate]:
     for start in _starts(job):
         live = start.live_qubits()
         state = State(start.bits[live], start.amplitudes)
-        for work, most, term_weight in RUNS[job.effort]:
+        # On a sparse graph, a free search that is routed afterwards sometimes still wins.
+        free, graph = Coupling.complete(len(live)), job.coupling.to_search_on(live)
+        couplings = [free] if graph.is_complete else [graph, free]
+        for (work, most, term_weight), coupling in product(RUNS[job.effort], couplings):
             if job.should_stop():
                 return
             width = int(min(most, max(4, work / _work_per_width(state))))
             ceiling = job.ceiling - start.gates.cnots
-            moves = beam_search(state, width, term_weight, ceiling, job.budget.expired)
+            moves = beam_search(state, coupling, width, term_weight, ceiling, job.budget.expired)
             for rest, name in _finishes(state, moves, job):
                 yield Candidate(start.finish(rest, live), name)
 

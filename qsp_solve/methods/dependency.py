@@ -10,7 +10,7 @@ from qsp_solve.core.matrices import IDENTITY
 from qsp_solve.logic.dependencies import find_relation
 from qsp_solve.logic.orders import MAX_EXHAUSTIVE, ORDER_SEARCHES, Order, better_orders
 from qsp_solve.methods.job import Candidate, Job
-from qsp_solve.reduction.commutator import X_TO_Y, join, plain, turn
+from qsp_solve.reduction.commutator import half_turn, join, plain, rotation
 from qsp_solve.reduction.run import Run
 from qsp_solve.reduction.steps import clear_qubit
 from qsp_solve.reduction.workspace import Workspace
@@ -68,9 +68,9 @@ def _clear(work: Workspace, qubit: int, job: Job) -> bool:
     bits = work.bits[relation.support].take(terms, axis=1)
     # Backwards, single CNOTs go first. Then Ry(-pi) takes |1> to |0> with no change of sign.
     turns = [
-        turn(cube.condition(), X_TO_Y, -math.pi)
+        rotation(cube.condition(), -math.pi)
         if cube.size > 1
-        else turn(cube.condition(), IDENTITY)
+        else half_turn(cube.condition(), IDENTITY)
         for cube in sorted(relation.cubes, key=lambda cube: cube.size)
     ]
     run = Run.on_rows(bits, *join(plain(IDENTITY), *turns))

@@ -1,7 +1,7 @@
 """What a method is given, and what it yields."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -9,12 +9,14 @@ from typing import Protocol
 
 import numpy as np
 
-from qsp_solve.bounds.state_bound import cnot_lower_bound
+from qsp_solve.bounds.state_bound import coupled_lower_bound
 from qsp_solve.core.arrays import Ints
 from qsp_solve.core.budget import Budget
+from qsp_solve.core.coupling import Coupling
 from qsp_solve.core.gatelist import GateList
 from qsp_solve.core.options import EFFORTS, Effort
 from qsp_solve.core.state import State
+from qsp_solve.reduction.routing import route_preparation
 from qsp_solve.reduction.steering import Steering
 
 SEGMENT_WORK = {"fast": 3e5, "normal": 3e6, "high": 3e7}
@@ -46,6 +48,7 @@ class Job:
     last_effort: Effort
     seed: int
     budget: Budget
+    coupling: Coupling
     infidelity: float = 0.0
     executor: Executor | None = None
     progress: Callable[[int, str], None] | None = None
@@ -65,17 +68,23 @@ class Job:
             self.take(constructive(self))
         return self.best
 
-    def take(self, candidates: Iterator[Candidate]) -> None:
-        """Keep each candidate that is cheaper, or as cheap and with a claim."""
+    def take(self, candidates: Iterable[Candidate]) -> None:
+        """Keep each candidate that, once routed, is cheaper, or as cheap and with a claim."""
         for candidate in candidates:
-            if candidate.gates.cnots < self.ceiling + bool(candidate.optimal_within):
+            if not self.coupling.is_complete and candidate.gates.cnots < self.ceiling:
+                candidate = Candidate(
+                    route_preparation(candidate.gates, self.coupling), candidate.method
+                )
+            if candidate.gates.cnots < self.ceiling + (
+                bool(candidate.optimal_within) and self.coupling.is_complete
+            ):
                 self.best = candidate
                 if self.progress:
                     self.progress(candidate.gates.cnots, candidate.method)
 
-    def for_part(self, state: State) -> "Job":
+    def for_part(self, state: State, qubits: Ints) -> "Job":
         """An exact job for a state that a method needs on its way."""
-        return Job(state, self.effort, self.seed, self.budget)
+        return Job(state, self.effort, self.seed, self.budget, self.coupling.to_search_on(qubits))
 
     def should_stop(self) -> bool:
         """Never true before there is a circuit to return."""
@@ -101,16 +110,12 @@ class Job:
 
     @cached_property
     def lower_bound(self) -> int:
-        return cnot_lower_bound(self.goal, self.infidelity, self.budget.expired)
+        return coupled_lower_bound(self.goal, self.coupling, self.infidelity, self.budget.expired)
 
     @property
     def ceiling(self) -> float:
         """A circuit is of use only with fewer CNOTs than this."""
         return self.best.gates.cnots if self.best else self.limit
-
-    @property
-    def edges(self) -> Ints:
-        return np.transpose(np.triu_indices(self.goal.num_qubits, 1))
 
     @property
     def steering(self) -> Steering:

@@ -50,7 +50,7 @@ def refine(job: Job) -> Iterator[Candidate]:
 def by_windows(job: Job) -> Iterator[Candidate]:
     if job.best and not job.should_stop() and job.ceiling <= MAX_WINDOWED_CNOTS:
         name, rng = _after(job.best), job.new_rng()
-        for gates in prune_by_windows(job.best.gates, job.edges, _work(job), rng, job.budget):
+        for gates in prune_by_windows(job.best.gates, job.coupling, _work(job), rng, job.budget):
             yield Candidate(gates, name)
 
 
@@ -59,10 +59,13 @@ def _work(job: Job) -> float:
 
 
 def trials_for(job: Job) -> Trials | None:
-    if job.state.num_qubits > MAX_QUBITS:
+    if job.state.num_qubits > MAX_QUBITS or not job.coupling.is_connected:
         return None
     return Trials(
-        Goal.of_state(job.goal.to_vector(), job.tolerance), job.edges, job.budget, job.new_rng()
+        Goal.of_state(job.goal.to_vector(), job.tolerance),
+        job.coupling.edges,
+        job.budget,
+        job.new_rng(),
     )
 
 

@@ -19,6 +19,9 @@ METHODS = (
     "random",
     "schmidt",
     "staircase",
+    "family",
+    "bdd",
+    "paths",
 )
 
 

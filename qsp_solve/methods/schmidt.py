@@ -32,11 +32,12 @@ def schmidt(job: Job) -> Iterator[Candidate]:
     gates, shared = GateList(width), (rank - 1).bit_length()
     if shared:
         coefficients = State.from_vector(weights[:rank] / np.linalg.norm(weights[:rank]), shared)
-        prepared = job.for_part(coefficients).run(numeric)
+        prepared = job.for_part(coefficients, np.arange(shared)).run(numeric)
         assert prepared
         gates.extend(prepared.gates)
         gates.cx(np.arange(shared), low + np.arange(shared))
-    if halves := plan.carry_out(job.seed, job.budget, job.executor):
+    couplings = [job.coupling.on(half) for half in np.split(np.arange(width), [low])]
+    if halves := plan.carry_out(couplings, job.seed, job.budget, job.executor):
         gates.extend(halves[0])
         gates.extend(halves[1], np.arange(low, width))
         yield Candidate(gates, NAME)

@@ -36,7 +36,7 @@ class Goal:
     @classmethod
     def of_isometry(cls, matrix: Complexes) -> "Goal":
         """The first basis states go to the matrix's columns."""
-        return cls(np.eye(*matrix.T.shape, dtype=complex), matrix.T.astype(complex))
+        return cls(np.eye(matrix.shape[1], len(matrix)).astype(complex), matrix.T.astype(complex))
 
     @property
     def num_qubits(self) -> int:

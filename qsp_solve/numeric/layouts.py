@@ -7,10 +7,6 @@ import numpy as np
 from qsp_solve.core.arrays import Ints
 
 
-def every_pair(num_qubits: int) -> Ints:
-    return np.transpose(np.triu_indices(num_qubits, 1))
-
-
 def parameter_bound(num_qubits: int, columns: int = 1, entangler: str = "cx") -> int:
     """The size below which a layout has too few parameters for almost every goal.
 

@@ -8,13 +8,13 @@ from functools import partial
 import numpy as np
 from scipy.linalg import cossin, schur
 
-from qsp_solve.core.arrays import Complexes, Floats
+from qsp_solve.core.arrays import Complexes, Floats, Ints
 from qsp_solve.core.budget import Budget
+from qsp_solve.core.coupling import Coupling
 from qsp_solve.core.gatelist import GateList
 from qsp_solve.core.matrices import H, ry, rz
 from qsp_solve.core.threads import in_threads, on_executor, one_blas_thread
 from qsp_solve.numeric.fitting import Goal
-from qsp_solve.numeric.layouts import every_pair
 from qsp_solve.numeric.synthesis import first_fit, fit_work
 from qsp_solve.numeric.trials import Trials
 from qsp_solve.segment.table import walk_of, walsh_transform
@@ -58,10 +58,23 @@ class Plan:
         return done + sum(Goal.of_isometry(leaf).generic_size() for leaf in self.leaves)
 
     def carry_out(
-        self, seed: int, budget: Budget, executor: Executor | None = None
+        self,
+        couplings: Sequence[Coupling],
+        seed: int,
+        budget: Budget,
+        executor: Executor | None = None,
     ) -> list[GateList] | None:
         """A circuit for each isometry, or None if time runs out. Leaves are independent jobs."""
-        jobs = [(leaf, (seed, index)) for index, leaf in enumerate(self.leaves)]
+        jobs = [
+            (
+                piece,
+                coupling.to_search_on(np.arange(len(piece).bit_length() - 1)).edges,
+                (seed, which, place),
+            )
+            for which, (coupling, pieces) in enumerate(zip(couplings, self.pieces, strict=True))
+            for place, piece in enumerate(pieces)
+            if not isinstance(piece, GateList)
+        ]
         if executor:
             fitted = on_executor(executor, partial(_fit_leaf, budget), jobs, budget.expired)
         else:
@@ -76,17 +89,15 @@ class Plan:
         return circuits
 
 
-def _fit_leaf(budget: Budget, job: tuple[Complexes, tuple[int, int]]) -> GateList | None:
-    leaf, seed = job
+def _fit_leaf(budget: Budget, job: tuple[Complexes, Ints, tuple[int, int, int]]) -> GateList | None:
+    leaf, edges, seed = job
     if len(leaf) == 2:
         gates = GateList(1)
         gates.gate(0, _completed(leaf))
         return gates
     goal = Goal.of_isometry(leaf)
     with one_blas_thread():
-        found = first_fit(
-            Trials(goal, every_pair(goal.num_qubits), budget, np.random.default_rng(seed))
-        )
+        found = first_fit(Trials(goal, edges, budget, np.random.default_rng(seed)))
     return None if found is None else found.to_gates()
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from qsp_solve.core.arrays import Ints
 from qsp_solve.core.budget import Budget
+from qsp_solve.core.coupling import Coupling
 from qsp_solve.core.gatelist import GateList
 from qsp_solve.core.limits import MAX_DENSE_QUBITS
 from qsp_solve.core.threads import in_threads
@@ -15,7 +16,8 @@ from qsp_solve.numeric.fitting import Goal, images_of
 from qsp_solve.numeric.pruning import improve
 from qsp_solve.numeric.synthesis import first_fit, fit_work
 from qsp_solve.numeric.trials import Trials
-from qsp_solve.reduction.dressing import Dressed
+from qsp_solve.reduction.blocks import subspace
+from qsp_solve.reduction.dressing import Groups, picked
 from qsp_solve.reduction.evolution import Evolution
 
 MAX_TERMS = 1 << 20  # where the state is not followed, windows keep their whole unitary
@@ -34,13 +36,13 @@ class Window:
 
 
 def prune_by_windows(
-    gates: GateList, edges: Ints, work: float, rng: np.random.Generator, budget: Budget
+    gates: GateList, coupling: Coupling, work: float, rng: np.random.Generator, budget: Budget
 ) -> Iterator[GateList]:
     """Yield each shorter circuit for the same state, while passes pay and the work lasts."""
     share, idle, turn = work / len(SIZES), 0, 0
     while work > 0 and idle < len(SIZES) and gates.cnots and not budget.expired():
         size, turn = min(SIZES[turn % len(SIZES)], gates.num_qubits), turn + 1
-        shorter, spent = one_pass(gates, size, edges, share, rng, budget)
+        shorter, spent = one_pass(gates, size, coupling, share, rng, budget)
         work, idle = work - spent, 0 if shorter.cnots < gates.cnots else idle + 1
         gates = shorter
         if not idle:
@@ -48,34 +50,39 @@ def prune_by_windows(
 
 
 def one_pass(
-    gates: GateList, size: int, edges: Ints, work: float, rng: np.random.Generator, budget: Budget
+    gates: GateList,
+    size: int,
+    coupling: Coupling,
+    work: float,
+    rng: np.random.Generator,
+    budget: Budget,
 ) -> tuple[GateList, float]:
     """The circuit with each window of a partition shortened, and the work spent."""
-    dressed, windows = Dressed.of(gates), []
+    groups, windows = Groups(*gates.arrays()[:2]), []
     state, everything = Evolution(gates.num_qubits), np.arange(gates.num_qubits)
     spent, is_followed = 0.0, True
-    for qubits, chosen in _partition(dressed.pairs.tolist(), size, rng):
+    for qubits, chosen in _partition(groups.pairs.tolist(), size, rng):
         # A fitted window is dense inside, and the result must still fit the simulator.
         is_wide = gates.num_qubits > MAX_DENSE_QUBITS
         if budget.expired() or (is_wide and state.terms_with(everything) << size > MAX_TERMS):
             return gates, work
-        own = dressed.gates_of(chosen, qubits)
+        own = picked(gates, groups.places(chosen), qubits)
         circuit, sources = Ansatz.from_gates(own), np.eye(1 << len(qubits), dtype=complex)
         is_followed = is_followed and (is_wide or state.terms_with(qubits) <= MAX_TERMS >> 3)
         if is_followed:
             names, block = state.block(qubits, joined_with=qubits)
             state.replace(names, block, block.rows @ images_of(circuit, sources))
-            sources = block.subspace(UNREACHED)[0]
+            sources = subspace(block.rows, UNREACHED)[0]
             spent += 1e6 + 200 * block.rows.size
         windows.append(Window(qubits, own, circuit, Goal(sources, images_of(circuit, sources))))
 
     def shortened(job: tuple[Window, np.random.Generator]) -> tuple[GateList, float]:
         window, stream = job
-        trials = Trials(window.goal, _edges_within(window.qubits, edges), budget, stream)
+        trials = Trials(window.goal, coupling.on(window.qubits).edges, budget, stream)
         found = _shortened(trials, window.circuit, 2 * work * window.gates.cnots / gates.cnots)
         return found.to_gates() if len(found) < window.gates.cnots else window.gates, trials.spent
 
-    result = GateList(gates.num_qubits)
+    result = GateList(gates.num_qubits, gates.phase)
     for window, (piece, used) in zip(
         windows,
         in_threads(shortened, zip(windows, rng.spawn(len(windows)), strict=True)),
@@ -83,7 +90,7 @@ def one_pass(
     ):
         result.extend(piece, window.qubits)
         spent += used / 2
-    result.extend(dressed.loose)
+    result.extend(picked(gates, groups.places(np.array([gates.cnots]))))
     return result if result.cnots < gates.cnots else gates, spent
 
 
@@ -98,10 +105,6 @@ def _shortened(trials: Trials, circuit: Ansatz, work: float) -> Ansatz:
     if each > work or (len(circuit) == 1 and len(goal.sources) == 4):
         return circuit
     return improve(trials, circuit, min(work, FITS_PER_GATE * len(circuit) * each), 0)
-
-
-def _edges_within(qubits: Ints, edges: Ints) -> Ints:
-    return np.searchsorted(qubits, edges[np.isin(edges, qubits).all(axis=1)])
 
 
 def _partition(

@@ -15,6 +15,18 @@ def rank_within(singular_values: Floats, allowance: float) -> int:
     return max(1, int(np.count_nonzero(np.cumsum(singular_values[::-1] ** 2) > allowance**2)))
 
 
+def subspace(rows: Complexes, allowance: float) -> tuple[Complexes, Floats]:
+    """An orthonormal basis of the rows with its weights, less a tail within `allowance`.
+
+    It is real if the rows are, up to one phase.
+    """
+    rows = rows * np.exp(-0.5j * np.angle((rows**2).sum()))
+    reduced = np.linalg.qr(rows.real if np.linalg.norm(rows.imag) < NOISE else rows, mode="r")
+    _, weights, basis = np.linalg.svd(reduced, full_matrices=False)
+    rank = rank_within(weights, allowance)
+    return np.ascontiguousarray(basis[:rank], complex), weights[:rank]
+
+
 @dataclass(frozen=True, eq=False)
 class Block:
     """`rows[r, i]` is the amplitude where the others are `patterns[:, r]` and `qubits` spell i."""
@@ -35,17 +47,6 @@ class Block:
     def classes(self, controls: Ints) -> tuple[Ints, Ints]:
         """A row for each pattern of these controls, and the pattern of every row."""
         return group_columns(self.patterns[controls])
-
-    def subspace(self, allowance: float) -> tuple[Complexes, Floats]:
-        """An orthonormal basis of the rows with its weights, less a tail within `allowance`.
-
-        It is real if the rows are, up to one phase.
-        """
-        rows = self.rows * np.exp(-0.5j * np.angle((self.rows**2).sum()))
-        reduced = np.linalg.qr(rows.real if np.linalg.norm(rows.imag) < NOISE else rows, mode="r")
-        _, weights, basis = np.linalg.svd(reduced, full_matrices=False)
-        rank = rank_within(weights, allowance)
-        return np.ascontiguousarray(basis[:rank], complex), weights[:rank]
 
     def to_state(self, rows: Complexes) -> State:
         """The state with these rows in place of its own."""

@@ -17,7 +17,7 @@ from qsp_solve.segment.walsh import closed_multiplexor
 
 Gates = tuple[Ints, Complexes]  # as in a Run
 Condition = Mapping[int, int]  # the value that each control must have
-X_TO_Y = rz(math.pi / 2)
+_X_TO_Y = rz(math.pi / 2)
 
 
 def turn_cnots(num_controls: int) -> int:
@@ -38,31 +38,34 @@ def commutator_merge(bits: Bits, row: int, vector: Complexes) -> Run:
     first, second = _split(dict(enumerate(bits[:, row].tolist())), _merge_split(len(bits))[1])
     polar = 2 * math.atan2(abs(vector[1]), abs(vector[0]))
     # A half turn about the axis at polar/2 does it, and that axis mirrors the x axis in `outer`.
-    outer = turn(first, ry(polar / 4 - math.pi / 4))
+    outer = half_turn(first, ry(polar / 4 - math.pi / 4))
     make_real = plain(rz(np.angle(vector[0]) - np.angle(vector[1])))
-    return Run.on_rows(bits, *join(make_real, outer, turn(second, IDENTITY), _inverse(outer)))
+    return Run.on_rows(bits, *join(make_real, outer, half_turn(second, IDENTITY), _inverse(outer)))
 
 
-def turn(condition: Condition, frame: Complexes, angle: float = math.pi) -> Gates:
-    """Where the condition holds, rotate about the axis that `frame` sends x to.
-
-    Under fewer than two controls a half turn comes as the reflection, which differs by a phase.
-    """
-    controls = np.array(list(condition), np.int64)
-    pattern = sum(value << place for place, value in enumerate(condition.values()))
-    size = _turn_split(len(controls))[1]
-    if len(controls) < 2 and angle == math.pi:
-        gates = np.array([IDENTITY] * len(controls) + [IDENTITY if pattern else X])
-    elif not condition:
-        gates, frame = ry([angle]), frame @ dagger(X_TO_Y)
-    elif size == 0:
-        steps, angles = closed_multiplexor(len(controls), pattern, angle)
-        controls, gates, frame = controls[steps], ry(angles), frame @ dagger(X_TO_Y)
-    else:
+def rotation(condition: Condition, angle: float) -> Gates:
+    """Ry(angle) where the condition holds, and exactly nothing elsewhere."""
+    if not condition:
+        return plain(ry(angle))
+    if size := _turn_split(len(condition))[1]:
         first, second = _split(condition, size)
-        p, q = turn(first, IDENTITY), turn(second, rz(angle / 4))
-        (controls, gates), frame = join(p, q, _inverse(p), _inverse(q)), frame @ H
-    return join(plain(dagger(frame)), (controls, gates), plain(frame))
+        p, q = half_turn(first, IDENTITY), half_turn(second, rz(angle / 4))
+        return _turned(join(p, q, _inverse(p), _inverse(q)), _X_TO_Y @ H)
+    pattern = sum(value << place for place, value in enumerate(condition.values()))
+    steps, angles = closed_multiplexor(len(condition), pattern, angle)
+    return np.array(list(condition))[steps], ry(angles)
+
+
+def half_turn(condition: Condition, frame: Complexes) -> Gates:
+    """A conditional half turn about the axis that `frame` sends x to, up to phase."""
+    if len(condition) > 1:
+        return _turned(rotation(condition, math.pi), frame @ dagger(_X_TO_Y))
+    gates = [IDENTITY] * len(condition) + [IDENTITY if any(condition.values()) else X]
+    return _turned((np.array(list(condition), np.int64), np.array(gates)), frame)
+
+
+def _turned(part: Gates, frame: Complexes) -> Gates:
+    return join(plain(dagger(frame)), part, plain(frame))
 
 
 def plain(matrix: Complexes) -> Gates:

@@ -1,61 +1,46 @@
-"""A circuit as CNOTs, each dressed with the single-qubit gates that stand nearest to it.
+"""Groups a circuit's gates by CNOT: each single-qubit gate goes with the nearest one on its qubit.
 
 A gate then acts no earlier than it is needed, so the state inside stays as sparse as it was meant.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
-from qsp_solve.core.arrays import Complexes, Ints
+from qsp_solve.core.arrays import Ints
 from qsp_solve.core.circuit import NO_CONTROL
 from qsp_solve.core.gatelist import GateList
-from qsp_solve.core.matrices import IDENTITY, X
 
 
-@dataclass(frozen=True, eq=False)
-class Dressed:
-    """`pairs[k]` is a control and a target. `before[k]` and `after[k]` hold a gate for each."""
+class Groups:
+    """Group k holds CNOT k, whose qubits are `pairs[k]`. One more holds the gates with no CNOT."""
 
-    pairs: Ints
-    before: Complexes
-    after: Complexes
-    loose: GateList  # the phase, and the gates on qubits that no CNOT touches
-
-    @classmethod
-    def of(cls, gates: GateList) -> "Dressed":
-        controls, targets, matrices = gates.arrays()
-        places = np.flatnonzero(controls != NO_CONTROL)
-        pairs = np.stack([controls[places], targets[places]], axis=1)
-        before, after = np.tile(IDENTITY, (2, len(pairs), 2, 1, 1))
-        loose = GateList(gates.num_qubits, gates.phase)
-        for qubit in np.unique(targets).tolist():
+    def __init__(self, controls: Ints, targets: Ints) -> None:
+        cnots = np.flatnonzero(controls != NO_CONTROL)
+        self.pairs = np.stack([controls[cnots], targets[cnots]], axis=1)
+        owners = np.full(len(targets), len(cnots))
+        owners[cnots] = np.arange(len(cnots))
+        for qubit in np.unique(self.pairs).tolist():
             own = np.flatnonzero((targets == qubit) & (controls == NO_CONTROL))
-            cnots, sides = np.nonzero(pairs == qubit)
-            if not len(cnots):
-                loose.add(controls[own], targets[own], matrices[own])
-                continue
-            midpoints = (places[cnots][1:] + places[cnots][:-1]) / 2
-            for place, nearest in zip(
-                own.tolist(), np.searchsorted(midpoints, own).tolist(), strict=True
-            ):
-                slots, leg = (
-                    before if place < places[cnots[nearest]] else after,
-                    (cnots[nearest], sides[nearest]),
-                )
-                slots[leg] = matrices[place] @ slots[leg]
-        return cls(pairs, before, after, loose)
+            near = np.nonzero(self.pairs == qubit)[0]
+            owners[own] = near[np.searchsorted((cnots[near][1:] + cnots[near][:-1]) / 2, own)]
+        self.order = np.argsort(owners, kind="stable")
+        self.starts = np.searchsorted(owners[self.order], np.arange(len(cnots) + 2))
 
-    def gates_of(self, chosen: Ints | slice, qubits: Ints | None = None) -> GateList:
-        """The chosen CNOTs with their gates, renumbered by their place among the sorted `qubits`."""
-        pairs = (
-            self.pairs[chosen] if qubits is None else np.searchsorted(qubits, self.pairs[chosen])
-        )
-        controls = np.full((len(pairs), 5), NO_CONTROL)
-        controls[:, 2] = pairs[:, 0]
-        flips = np.broadcast_to(X, (len(pairs), 1, 2, 2))
-        matrices = np.concatenate([self.before[chosen], flips, self.after[chosen][:, ::-1]], axis=1)
-        needed = (matrices != IDENTITY).any(axis=(2, 3))
-        gates = GateList(self.loose.num_qubits if qubits is None else len(qubits))
-        gates.add(controls[needed], pairs[:, [0, 1, 1, 1, 0]][needed], matrices[needed])
-        return gates
+    def places(self, groups: Ints) -> Ints:
+        """Where the gates of these groups stand in the circuit."""
+        return np.concatenate([self.order[self.starts[k] : self.starts[k + 1]] for k in groups])
+
+
+def picked(gates: GateList, places: Ints, qubits: Ints | None = None) -> GateList:
+    """Some of the gates, without the phase, renumbered by their place among the sorted `qubits`."""
+    controls, targets, matrices = gates.arrays()
+    part = GateList(gates.num_qubits if qubits is None else len(qubits))
+    part.add(
+        renumbered(controls[places], qubits), renumbered(targets[places], qubits), matrices[places]
+    )
+    return part
+
+
+def renumbered(wires: Ints, qubits: Ints | None) -> Ints:
+    if qubits is None:
+        return wires
+    return np.where(wires == NO_CONTROL, NO_CONTROL, np.searchsorted(qubits, wires))

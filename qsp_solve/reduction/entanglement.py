@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from qsp_solve.core.arrays import Array, Bools, Floats, Ints, group_columns
+from qsp_solve.core.arrays import Array, Floats, Ints, group_columns
 from qsp_solve.core.state import State
 
 CHUNK = 1 << 20  # entries of the bit matrix that are turned to floats at a time
@@ -40,19 +40,6 @@ def schmidt_values(state: State, side: Ints) -> Floats:
     matrix = np.zeros((min(rows.max() + 1, MAX_SIDE), min(columns.max() + 1, MAX_SIDE)), complex)
     matrix[rows[inside], columns[inside]] = state.amplitudes[inside]
     return np.linalg.svd(matrix, compute_uv=False)
-
-
-def connected_groups(linked: Bools) -> list[Ints]:
-    groups, unseen = [], np.ones(len(linked), bool)
-    while unseen.any():
-        group = np.zeros(len(linked), bool)
-        frontier = np.flatnonzero(unseen)[:1]
-        while len(frontier):
-            group[frontier] = True
-            frontier = np.flatnonzero(linked[frontier].any(axis=0) & ~group & unseen)
-        unseen &= ~group
-        groups.append(np.flatnonzero(group))
-    return groups
 
 
 def _moments(state: State, weights: Array, phases: Floats | None) -> tuple[complex, Array, Array]:

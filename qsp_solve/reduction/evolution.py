@@ -24,15 +24,7 @@ class Evolution:
 
     def joined(self, qubits: Ints) -> Factor:
         """The product of the factors that hold these qubits."""
-        (names, state), *others = self._touched(qubits)
-        for more, other in others:
-            bits = (
-                np.repeat(state.bits, other.num_terms, axis=1),
-                np.tile(other.bits, state.num_terms),
-            )
-            amplitudes = (state.amplitudes[:, None] * other.amplitudes).ravel()
-            names, state = np.append(names, more), State(np.vstack(bits), amplitudes)
-        return names, state
+        return product_of(self._touched(qubits))
 
     def block(self, qubits: Ints, joined_with: Ints) -> tuple[Ints, Block]:
         """A joined factor's qubits, and that factor seen from some of them."""
@@ -63,3 +55,15 @@ class Evolution:
 
     def _touched(self, qubits: Ints) -> list[Factor]:
         return list({id(self._factors[q]): self._factors[q] for q in qubits.tolist()}.values())
+
+
+def product_of(factors: list[Factor]) -> Factor:
+    (names, state), *others = factors
+    for more, other in others:
+        bits = (
+            np.repeat(state.bits, other.num_terms, axis=1),
+            np.tile(other.bits, state.num_terms),
+        )
+        amplitudes = (state.amplitudes[:, None] * other.amplitudes).ravel()
+        names, state = np.append(names, more), State(np.vstack(bits), amplitudes)
+    return names, state

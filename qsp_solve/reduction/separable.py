@@ -3,8 +3,9 @@
 import numpy as np
 
 from qsp_solve.core.arrays import Ints, group_columns
+from qsp_solve.core.coupling import connected_groups
 from qsp_solve.core.state import State
-from qsp_solve.reduction.entanglement import connected_groups, pair_determinants
+from qsp_solve.reduction.entanglement import pair_determinants
 
 LINKED = 1e-11
 SPLIT_ERROR = 1e-11  # the most that taking off one factor may change the state

@@ -11,7 +11,7 @@ import numpy as np
 from qsp_solve.core.arrays import Bits, Complexes, Floats, Ints, group_columns, to_indices
 from qsp_solve.core.budget import Budget
 from qsp_solve.core.limits import MAX_CONTROLS
-from qsp_solve.core.matrices import IDENTITY, X, ry, rz
+from qsp_solve.core.matrices import IDENTITY, ry, rz
 from qsp_solve.encodings.search import Search
 from qsp_solve.reduction.bisection import uniformly_controlled
 from qsp_solve.reduction.run import Run
@@ -57,9 +57,7 @@ class Steering:
         template = self._template(bits, np.arctan2(x + 0.0, z), 0.0, 2 * math.pi)
         if not template or template.cnots * len(vectors) > MAX_PRODUCTS:
             return None
-        gates = ry(template.angles)
-        gates[-1] = (X if template.flip else IDENTITY) @ gates[-1]
-        return Run.on_rows(bits, template.controls, gates)
+        return Run.on_rows(bits, template.controls, template.matrices())
 
     def _by_z_rotations(self, bits: Bits, points: Floats) -> Run | None:
         """Make every vector real. A CNOT negates the azimuth, as it does an angle less pi/2."""
@@ -80,12 +78,17 @@ class Steering:
         table = Table(
             len(usable), patterns, start[rows], np.full(len(rows), end), period, TOLERANCE
         )
+        best = self.template_for(table)
+        return best and best.renamed(usable)
+
+    def template_for(self, table: Table) -> Template | None:
+        """The constructed template, or a shorter one if the search finds it within its work."""
         report_table(table)
         best = constructed_template(table)
         if best and best.cnots > 1:
             search = Search(work=self.work)
-            best = least_template(table, search, self.budget, ceiling=best.cnots).template or best
-        return best and best.renamed(usable)
+            return least_template(table, search, self.budget, ceiling=best.cnots).template or best
+        return best
 
 
 def bloch_points(vectors: Complexes) -> Floats:

@@ -70,7 +70,7 @@ def _unobserved_rows(entry: Block, middle: Sequence[Piece]) -> Bools:
     row = (1 << np.arange(len(labels))) @ images.patterns[width:]
     pattern = group_columns(images.patterns[:width])[1]
     is_seen = np.abs(images.rows[:, 0] - images.rows[:, 1]) > 1e-12
-    return np.bincount(row, is_seen | (np.bincount(pattern)[pattern] > 1), count) == 0
+    return ~np.isin(np.arange(count), row[is_seen | (np.bincount(pattern)[pattern] > 1)])
 
 
 def _through(pieces: Sequence[Piece], state: State) -> State:

@@ -46,17 +46,16 @@ class SegmentReport:
 
 @dataclass
 class Peephole:
-    """`coupled[a, b]` allows a CNOT. `work` caps the terms handled, over all passes."""
+    """`coupled[a, b]` allows a CNOT between two qubits."""
 
-    solver: Resynthesiser
     coupled: Bools
-    work: float
     uses_observability: bool = True
     reports: list[SegmentReport] = field(default_factory=list)
     _sweep: int = 0
 
-    def improve(self, gates: GateList) -> GateList:
-        idle = 0
+    def improve(self, gates: GateList, solver: Resynthesiser, work: float) -> GateList:
+        """`work` caps the terms of the state that are handled, over all passes."""
+        self.solver, self.work, idle = solver, work, 0
         while idle < 2 and gates.cnots and self._may_go_on():
             self._sweep += 1
             pieces = split(gates, backwards=self._sweep % 2 == 0)

@@ -76,9 +76,9 @@ class Resynthesiser:
             best
         ):
             return Resynthesis(None, len(table), is_proved and not best)
-        gates = ry(best.angles)
+        gates = best.matrices()
         gates[0] = gates[0] @ entry
-        gates[-1] = phase * dagger(leaving) @ (X if best.flip else IDENTITY) @ gates[-1]
+        gates[-1] = phase * dagger(leaving) @ gates[-1]
         return Resynthesis(Piece(old.target, usable[best.controls], gates), len(table), is_proved)
 
 

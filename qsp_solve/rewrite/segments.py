@@ -11,7 +11,7 @@ from qsp_solve.core.gatelist import GateList
 from qsp_solve.core.matrices import IDENTITY, ROUNDING, dagger
 from qsp_solve.core.state import State
 from qsp_solve.reduction.blocks import Block
-from qsp_solve.reduction.dressing import Dressed
+from qsp_solve.reduction.dressing import Groups, picked
 from qsp_solve.reduction.run import Run
 
 MAX_SKIPPED = 300
@@ -50,10 +50,8 @@ class Piece:
 
 def split(gates: GateList, backwards: bool) -> list[Piece]:
     """The segments in the order of time. They grow forwards in time, or else backwards."""
-    dressed = Dressed.of(gates.inverse() if backwards else gates)
-    ordered = dressed.gates_of(slice(None))
-    ordered.extend(dressed.loose)
-    pieces = list(_grown(*ordered.arrays()))
+    source = gates.inverse() if backwards else gates
+    pieces = list(_grown(*picked(source, Groups(*source.arrays()[:2]).order).arrays()))
     if backwards:
         return [Piece(p.target, p.controls[::-1], dagger(p.gates[::-1])) for p in reversed(pieces)]
     return pieces

@@ -13,6 +13,7 @@ from qsp_solve.search.bitsets import (
     find_pairs,
     has_one_ratio,
     join_pairs,
+    live_qubits,
     reset_separable,
 )
 from qsp_solve.search.canonical import canonical_key
@@ -35,9 +36,7 @@ def list_moves(
     entropies: Floats,
 ) -> int:
     """Fill `moves`, and return how many there are. A full array may have been too short."""
-    live, count = 0, 0
-    for qubit in range(len(columns)):
-        live |= (columns[qubit] != 0 and columns[qubit] != alive) << qubit
+    live, count = live_qubits(columns, alive), 0
     find_pairs(columns, alive, paired, partners)
     stack = np.empty((MAX_CONTROLS + 1, 4), np.int64)
     for target in range(len(columns)):
@@ -115,9 +114,7 @@ def cnots_needed(columns: Ints, alive: int) -> int:
     Qubits whose columns are not independent are entangled, and each such group needs a tree of
     CNOTs. Besides, one CNOT touches only two of the qubits that all need one.
     """
-    terms, unseen = popcount(alive), 0
-    for qubit in range(len(columns)):
-        unseen |= (columns[qubit] != 0 and columns[qubit] != alive) << qubit
+    terms, unseen = popcount(alive), live_qubits(columns, alive)
     live, edges, frontier = popcount(unseen), 0, 0
     while unseen:
         if not frontier:

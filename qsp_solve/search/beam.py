@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qsp_solve.core.arrays import Floats, Ints
+from qsp_solve.core.arrays import Floats, Ints, to_indices
+from qsp_solve.core.coupling import Coupling
 from qsp_solve.core.matrices import IDENTITY, X, from_entries, ry
 from qsp_solve.core.state import State
 from qsp_solve.search import beam_kernel as kernel
@@ -28,7 +29,12 @@ class _Batch:
 
 
 def beam_search(
-    state: State, width: int, term_weight: float, ceiling: float, should_stop: Callable[[], bool]
+    state: State,
+    coupling: Coupling,
+    width: int,
+    term_weight: float,
+    ceiling: float,
+    should_stop: Callable[[], bool],
 ) -> list[Ints]:
     """The moves to a single term or, if the search stalls or is stopped, to its best node.
 
@@ -37,7 +43,7 @@ def beam_search(
     root, space = Trail(state).node, scratch(state.num_qubits)
     levels = {0: kernel.Level(root.columns[None], np.array([root.alive]), root.amplitudes[None])}
     entropies = ENTROPY + term_weight * np.arange(MAX_TERMS + 1)[:, None] / state.num_qubits
-    offers = _offers(state, width, entropies)
+    offers = _offers(state, coupling, width, entropies)
     waiting: dict[int, list[_Batch]] = {}
     history: dict[int, tuple[Ints, Ints]] = {}
     spent, best, best_score = 0, (0, 0), math.inf
@@ -81,7 +87,7 @@ def follow(trail: Trail, move: Ints) -> None:
     trail.arrive(Node(columns, alive, amplitudes))
 
 
-def _offers(state: State, width: int, entropies: Floats) -> kernel.Offers:
+def _offers(state: State, coupling: Coupling, width: int, entropies: Floats) -> kernel.Offers:
     prices, room = kernel.MAX_PRICE + 1, ROOM * width + 4096
     bins = int(entropies[state.num_terms].max() * state.num_qubits * kernel.BINS_PER_BIT) + 4
     return kernel.Offers(
@@ -93,6 +99,9 @@ def _offers(state: State, width: int, entropies: Floats) -> kernel.Offers:
         wanted=width,
         seen=np.zeros(1 << min(22, (256 * width).bit_length()), np.int64),
         entropies=entropies,
+        neighbours=to_indices(coupling.linked.astype(np.uint8)),
+        salts=np.random.default_rng(0).integers(1 << 62, size=state.num_qubits)
+        * (not coupling.is_complete),
     )
 
 

@@ -12,7 +12,14 @@ import numpy as np
 
 from qsp_solve.core.arrays import Complexes, Floats, Ints
 from qsp_solve.core.kernels import inner_kernel, kernel, lowest_bit, popcount
-from qsp_solve.search.bitsets import entropy, find_pairs, has_one_ratio, mix, reset_separable
+from qsp_solve.search.bitsets import (
+    entropy,
+    find_pairs,
+    has_one_ratio,
+    live_qubits,
+    mix,
+    reset_separable,
+)
 
 # A move is a row of integers. `merged` and `sides` have one bit for each cell: whether it is
 # merged, and where its pairs end up or whether its target is flipped. A CNOT merges nothing.
@@ -40,128 +47,144 @@ class Offers(NamedTuple):
     wanted: int
     seen: Ints  # hashes of the nodes offered so far, with the CNOTs that reach them
     entropies: Floats
+    neighbours: Ints  # for each qubit, a bit set of those that it is coupled to
+    salts: Ints  # all zero, unless the coupling makes the order of the qubits matter
 
 
 @kernel
 def list_moves(level: Level, spent: int, offers: Offers, paired: Ints, partners: Ints) -> None:
-    table, width = offers.entropies, level.columns.shape[1]
-    live, trial, cells = np.empty(width, np.int64), np.empty(width, np.int64), np.empty(4, np.int64)
-    move = np.zeros(MOVE_SIZE, np.int64)
-    moves, scores, counts, histogram = offers.moves, offers.scores, offers.counts, offers.histogram
-    cutoffs, wanted, seen = offers.cutoffs, offers.wanted, offers.seen
+    table, neighbours, salts, cutoffs = (
+        offers.entropies,
+        offers.neighbours,
+        offers.salts,
+        offers.cutoffs,
+    )
+    move, space = np.zeros(MOVE_SIZE, np.int64), np.empty(len(neighbours) + 4, np.int64)
     for node in range(len(level.alive)):
         columns, alive, amplitudes = level.columns[node], level.alive[node], level.amplitudes[node]
-        terms, count, key = popcount(alive), 0, _key(columns, alive)
-        score = entropy(columns, alive, table)
-        for qubit in range(width):
-            if columns[qubit] != 0 and columns[qubit] != alive:
-                live[count] = qubit
-                count += 1
+        terms, key, score = (
+            popcount(alive),
+            _key(columns, alive, salts),
+            entropy(columns, alive, table),
+        )
+        live = live_qubits(columns, alive)
         find_pairs(columns, alive, paired, partners)
         move[PARENT] = node
-        for t in range(count):
-            target = move[TARGET] = live[t]
-            column = columns[target]
-            others = score - table[terms, popcount(column)]
-            for c in range(count):
-                new = column ^ columns[live[c]]
-                value = others + table[terms, popcount(new)]
-                if c != t and value * BINS_PER_BIT < cutoffs[1]:
-                    move[FIRST], move[SECOND], move[MERGED], move[SIDES] = live[c], live[c], 0, 0
-                    new_key = key - _column_key(column, alive) + _column_key(new, alive)
-                    if _is_new(seen, new_key, spent + 1):
-                        _offer(
-                            moves[1],
-                            scores[1],
-                            counts,
-                            histogram[1],
-                            cutoffs,
-                            wanted,
-                            1,
-                            move,
-                            value,
-                            new_key,
-                        )
-            if not paired[target]:
-                continue
-            for c in range(count * count):
-                first, second = live[c // count], live[c % count]
-                if first > second or first == target or second == target:
+        for target in range(len(columns)):
+            column, controls = (
+                columns[target],
+                live & neighbours[target] if live >> target & 1 else 0,
+            )
+            move[TARGET] = target
+            if paired[target]:
+                _list_merges(
+                    columns,
+                    alive,
+                    amplitudes,
+                    paired[target],
+                    partners[target],
+                    controls,
+                    spent,
+                    offers,
+                    move,
+                    space,
+                )
+            while controls:
+                control = lowest_bit(controls)
+                controls &= controls - 1
+                new = column ^ columns[control]
+                value = score - table[terms, popcount(column)] + table[terms, popcount(new)]
+                if value * BINS_PER_BIT >= cutoffs[1] or _cuts_off(
+                    new, alive, live, target, neighbours
+                ):
                     continue
-                _cut(columns, alive, first, second, cells)
-                merged, filled, gone = 0, 0, 0
-                for cell in range(4):
-                    filled |= (cells[cell] != 0) << cell
-                    if cells[cell] and not cells[cell] & ~paired[target]:
-                        merged |= 1 << cell
-                if merged:
-                    merged = _mergeable(cells, merged, column, partners[target], amplitudes)
-                price = popcount(filled) - 1
-                if not merged or (price == 1 and first != second):
-                    continue
-                for cell in range(4):
-                    gone |= cells[cell] & column if merged >> cell & 1 else 0
-                left = alive ^ gone
-                for qubit in range(width):
-                    trial[qubit] = columns[qubit] & left
-                trial[target] = 0
-                base, base_key = entropy(trial, left, table), _key(trial, left)
-                for sides in range(16):
-                    if sides & ~(filled & (filled - 1)):  # flipping every cell is a free X
-                        continue
-                    new = column & left
-                    for cell in range(4):
-                        new ^= cells[cell] & left if sides >> cell & 1 else 0
-                    value = base + table[popcount(left), popcount(new)]
-                    new_key = base_key - _column_key(0, left) + _column_key(new, left)
-                    if value * BINS_PER_BIT < cutoffs[price] and _is_new(
-                        seen, new_key, spent + price
-                    ):
-                        move[FIRST], move[SECOND], move[MERGED], move[SIDES] = (
-                            first,
-                            second,
-                            merged,
-                            sides,
-                        )
-                        _offer(
-                            moves[price],
-                            scores[price],
-                            counts,
-                            histogram[price],
-                            cutoffs,
-                            wanted,
-                            price,
-                            move,
-                            value,
-                            new_key,
-                        )
+                move[FIRST], move[SECOND], move[MERGED], move[SIDES] = control, control, 0, 0
+                change = _column_key(new, alive, salts[target]) - _column_key(
+                    column, alive, salts[target]
+                )
+                if _is_new(offers.seen, key + change, spent + 1):
+                    _offer(offers, np.int64(1), move, value, key + change)
 
 
 @inner_kernel
-def _offer(
-    moves: Ints,
-    scores: Floats,
-    counts: Ints,
-    histogram: Ints,
-    cutoffs: Ints,
-    wanted: int,
-    price: int,
+def _list_merges(
+    columns: Ints,
+    alive: int,
+    amplitudes: Complexes,
+    paired: int,
+    partners: Ints,
+    controls: int,
+    spent: int,
+    offers: Offers,
     move: Ints,
-    score: float,
-    key: int,
+    space: Ints,
 ) -> None:
+    target, table, salts = move[TARGET], offers.entropies, offers.salts
+    column, cells, trial = columns[target], space[:4], space[4:]
+    for both in range(len(columns) ** 2):
+        first, second = both // len(columns), both % len(columns)
+        if first > second or not controls >> first & controls >> second & 1:
+            continue
+        _cut(columns, alive, first, second, cells)
+        merged, filled, left = 0, 0, alive
+        for cell in range(4):
+            filled |= (cells[cell] != 0) << cell
+            merged |= (cells[cell] != 0 and not cells[cell] & ~paired) << cell
+        price = popcount(filled) - 1
+        if not merged or (price == 1 and first != second):
+            continue
+        merged = _mergeable(cells, merged, column, partners, amplitudes)
+        for cell in range(4):
+            left ^= cells[cell] & column if merged >> cell & 1 else 0
+        for qubit in range(len(columns)):
+            trial[qubit] = 0 if qubit == target else columns[qubit] & left
+        score, live = entropy(trial, left, table), live_qubits(trial, left)
+        key = _key(trial, left, salts) - _column_key(trial[target], left, salts[target])
+        move[FIRST], move[SECOND], move[MERGED] = first, second, merged
+        for sides in range(16 if merged else 0):
+            if sides & ~(filled & (filled - 1)):  # flipping every cell is a free X
+                continue
+            new, move[SIDES] = column & left, sides
+            for cell in range(4):
+                new ^= cells[cell] & left if sides >> cell & 1 else 0
+            value = score + table[popcount(left), popcount(new)]
+            if value * BINS_PER_BIT >= offers.cutoffs[price] or _cuts_off(
+                new, left, live, target, offers.neighbours
+            ):
+                continue
+            new_key = key + _column_key(new, left, salts[target])
+            if _is_new(offers.seen, new_key, spent + price):
+                _offer(offers, price, move, value, new_key)
+
+
+@inner_kernel
+def _cuts_off(column: int, alive: int, live: int, target: int, neighbours: Ints) -> bool:
+    """Whether the target is finished while other qubits can reach each other only through it."""
+    if column != 0 and column != alive:
+        return False
+    unreached = live & ~(1 << target)
+    frontier = unreached & -unreached
+    while frontier:
+        unreached &= ~frontier
+        frontier = frontier & (frontier - 1) | neighbours[lowest_bit(frontier)] & unreached
+    return unreached != 0
+
+
+@inner_kernel
+def _offer(offers: Offers, price: int, move: Ints, score: float, key: int) -> None:
     """Add a move, and lower the cutoff while enough better ones are known."""
-    if counts[price] == len(scores):
+    place, histogram, cutoffs = offers.counts[price], offers.histogram, offers.cutoffs
+    if place == offers.scores.shape[1]:
         return
     for field in range(MOVE_SIZE):
-        moves[counts[price], field] = move[field]
-    scores[counts[price]] = score + (key & 0xFFFF) * 1e-8  # ties fall at random
-    counts[price] += 1
-    histogram[max(int(score * BINS_PER_BIT), 0)] += 1
-    histogram[-1] += 1  # the number of moves below the cutoff
-    while histogram[-1] - histogram[cutoffs[price] - 1] >= wanted:
+        offers.moves[price, place, field] = move[field]
+    offers.scores[price, place] = score + (key & 0xFFFF) * 1e-8  # ties fall at random
+    offers.counts[price] += 1
+    histogram[price, max(int(score * BINS_PER_BIT), 0)] += 1
+    histogram[price, -1] += 1  # the number of moves below the cutoff
+    while histogram[price, -1] - histogram[price, cutoffs[price] - 1] >= offers.wanted:
         cutoffs[price] -= 1
-        histogram[-1] -= histogram[cutoffs[price]]
+        histogram[price, -1] -= histogram[price, cutoffs[price]]
 
 
 @inner_kernel
@@ -174,16 +197,16 @@ def _is_new(seen: Ints, key: int, cnots: int) -> bool:
 
 
 @inner_kernel
-def _column_key(column: int, alive: int) -> int:
-    """The same for a column and its complement, and wherever it stands."""
-    return mix(column ^ alive if column & alive & -alive else column)
+def _column_key(column: int, alive: int, salt: int) -> int:
+    """The same for a column and its complement."""
+    return mix(salt + (column ^ alive if column & alive & -alive else column))
 
 
 @inner_kernel
-def _key(columns: Ints, alive: int) -> int:
+def _key(columns: Ints, alive: int, salts: Ints) -> int:
     key = mix(~alive)
     for qubit in range(len(columns)):
-        key += _column_key(columns[qubit], alive)
+        key += _column_key(columns[qubit], alive, salts[qubit])
     return key
 
 

@@ -51,6 +51,15 @@ def mix(word: int) -> int:
 
 
 @inner_kernel
+def live_qubits(columns: Ints, alive: int) -> int:
+    """The qubits that are not constant, as a bit set."""
+    live = 0
+    for qubit in range(len(columns)):
+        live |= (columns[qubit] != 0 and columns[qubit] != alive) << qubit
+    return live
+
+
+@inner_kernel
 def find_pairs(columns: Ints, alive: int, paired: Ints, partners: Ints) -> None:
     """`paired[q]`: the slots with a partner that differs in qubit q alone: `partners[q, slot]`."""
     for qubit in range(len(columns)):

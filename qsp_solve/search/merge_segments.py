@@ -8,7 +8,7 @@ import numpy as np
 from qsp_solve.core.arrays import Ints, to_indices
 from qsp_solve.core.budget import Budget
 from qsp_solve.core.gatelist import GateList
-from qsp_solve.core.matrices import IDENTITY, X, ry, rz
+from qsp_solve.core.matrices import rz
 from qsp_solve.encodings.search import Search
 from qsp_solve.reduction.steering import TOLERANCE
 from qsp_solve.reduction.workspace import Workspace
@@ -73,7 +73,7 @@ class MergeSegment:
         return Template(qubits[steps], False, angles)
 
     def add_to(self, gates: GateList, template: Template) -> None:
-        matrices = ry(template.angles)
+        matrices = template.matrices()
         matrices[0] = matrices[0] @ rz(-self.azimuth)
-        matrices[-1] = rz(self.azimuth) @ (X if template.flip else IDENTITY) @ matrices[-1]
+        matrices[-1] = rz(self.azimuth) @ matrices[-1]
         gates.run(int(self.move[kernel.TARGET]), template.controls, matrices)

@@ -45,8 +45,7 @@ def walsh_walk(table: Table) -> Template | None:
     stops = np.flatnonzero(np.abs(spectrum[1:]) > table.tolerance / math.sqrt(len(spectrum))) + 1
     if len(stops) > MAX_STOPS or len(stops) == len(spectrum) - 1:
         return multiplexor(table)
-    home = [] if table.has_one_end else [0]
-    controls = min((_steps([*order(stops), *home]) for order in (_by_gray, _by_nearness)), key=len)
+    controls = tour(stops, returns=not table.has_one_end)
     if len(controls) >= len(spectrum):
         return multiplexor(table)
     vertices, first_visits = np.unique(walk_of(controls), return_index=True)
@@ -55,6 +54,12 @@ def walsh_walk(table: Table) -> Template | None:
     angles[-1] += last_angle
     template = Template(np.array(controls, np.int64), False, angles)
     return template if table.is_met_by(template) else multiplexor(table)
+
+
+def tour(stops: Ints, returns: bool) -> list[int]:
+    """The steps of a short walk from 0 through the given vertices."""
+    orders = (order(stops) + [0] * returns for order in (_by_gray, _by_nearness))
+    return min(map(_steps, orders), key=len)
 
 
 def _spectrum(table: Table, offsets: Floats) -> Floats:

@@ -7,10 +7,12 @@ import numpy as np
 
 from qsp_solve.core.arrays import Complexes, group_columns
 from qsp_solve.core.circuit import Circuit
+from qsp_solve.core.diagram import FEW_TERMS, Diagram
 from qsp_solve.core.errors import InputError, VerificationError
-from qsp_solve.core.limits import MAX_SIMULATED_QUBITS, MAX_SIMULATED_TERMS
+from qsp_solve.core.limits import MAX_DENSE_QUBITS, MAX_SIMULATED_QUBITS, MAX_SIMULATED_TERMS
 from qsp_solve.core.state import State
 from qsp_solve.simulator import dense
+from qsp_solve.simulator.chain import distance_to_diagram
 from qsp_solve.simulator.fusion import runs_of
 from qsp_solve.simulator.sparse import SparseVector
 
@@ -54,13 +56,13 @@ def final_state(circuit: Circuit) -> tuple[State, float]:
     return State.from_vector(phase * vector), sparse.lost
 
 
-def distance(circuit: Circuit, wanted: State, *, up_to_phase: bool = False) -> float:
+def distance(circuit: Circuit, wanted: State | Diagram, *, up_to_phase: bool = False) -> float:
     """An upper bound, tight to rounding, on the 2-norm of (prepared - wanted)."""
     return _compare(circuit, wanted, up_to_phase)[0]
 
 
 def verified(
-    circuit: Circuit, wanted: State, method: str, infidelity: float = 0.0
+    circuit: Circuit, wanted: State | Diagram, method: str, infidelity: float = 0.0
 ) -> tuple[Circuit, float]:
     """The circuit and its error, if that is within the tolerance or the fidelity.
 
@@ -89,15 +91,26 @@ def unitary_of(circuit: Circuit) -> Complexes:
     return matrix
 
 
-def _compare(circuit: Circuit, wanted: State, up_to_phase: bool) -> tuple[float, float]:
-    """The distance, and the phase that was added to the circuit's for it."""
-    if circuit.num_qubits != wanted.num_qubits:
+def _compare(circuit: Circuit, wanted: State | Diagram, up_to_phase: bool) -> tuple[float, float]:
+    """The distance, and the phase that was added to the circuit's for it.
+
+    Qubits beyond the state's are ancillas, and must end in |0>.
+    """
+    if circuit.num_qubits < wanted.num_qubits:
         raise InputError(
             f"the circuit has {circuit.num_qubits} qubits and the state has {wanted.num_qubits}; "
             "give a circuit and a state of the same width"
         )
+    if (
+        isinstance(wanted, Diagram)
+        and circuit.num_qubits > MAX_DENSE_QUBITS
+        and wanted.num_terms > FEW_TERMS
+    ):
+        return distance_to_diagram(circuit, wanted, up_to_phase)
+    wanted = wanted.to_state() if isinstance(wanted, Diagram) else wanted
     prepared, lost = final_state(circuit)
-    first, slot = group_columns(np.concatenate([prepared.bits, wanted.bits], axis=1))
+    padded = np.pad(wanted.bits, ((0, circuit.num_qubits - wanted.num_qubits), (0, 0)))
+    first, slot = group_columns(np.concatenate([prepared.bits, padded], axis=1))
     ours, theirs = np.zeros((2, len(first)), complex)
     ours[slot[: prepared.num_terms]] = prepared.amplitudes
     theirs[slot[prepared.num_terms :]] = wanted.amplitudes

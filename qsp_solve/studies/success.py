@@ -8,12 +8,13 @@ from scipy.optimize import brentq
 from scipy.special import xlogy
 
 from qsp_solve.core.budget import Budget
+from qsp_solve.core.coupling import Coupling
 from qsp_solve.core.errors import InputError, require_known
 from qsp_solve.core.options import require_seed
 from qsp_solve.core.threads import one_blas_thread
 from qsp_solve.numeric.ansatz import ENTANGLERS
 from qsp_solve.numeric.fitting import Goal
-from qsp_solve.numeric.layouts import every_pair, parameter_bound, uniform_layout
+from qsp_solve.numeric.layouts import parameter_bound, uniform_layout
 from qsp_solve.numeric.synthesis import PATIENCE
 from qsp_solve.numeric.trials import Trials
 from qsp_solve.studies.study import Row, Study
@@ -39,7 +40,11 @@ def success_study(
 def _measure(
     num_qubits: int, columns: int, gate: str, samples: int, seed: int, size: int
 ) -> list[Row]:
-    rng, edges, successes = np.random.default_rng([seed, size]), every_pair(num_qubits), 0
+    rng, edges, successes = (
+        np.random.default_rng([seed, size]),
+        Coupling.complete(num_qubits).edges,
+        0,
+    )
     with one_blas_thread():
         for _ in range(samples):
             basis, triangle = np.linalg.qr(

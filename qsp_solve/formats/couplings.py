@@ -1,0 +1,64 @@
+"""Every form in which a user may give a device's connectivity."""
+
+import os
+import re
+from numbers import Integral
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from qsp_solve.core.coupling import Coupling
+from qsp_solve.core.errors import InputError, quoted, require_known
+from qsp_solve.formats.cells import split_table
+from qsp_solve.formats.files import naming, parse_json, read_text
+
+SHAPES = ("line", "ring")
+
+
+def as_coupling(given: Any, num_qubits: int) -> Coupling:
+    """The graph on the first qubits. Edges to others are left out, since no ancilla is used."""
+    if given is None:
+        return Coupling.complete(num_qubits)
+    if isinstance(given, str):
+        require_known("coupling", given, SHAPES)
+        line = [
+            (qubit, (qubit + 1) % num_qubits) for qubit in range(num_qubits - (given == "line"))
+        ]
+        given = [pair for a, b in line if a != b for pair in ((a, b), (b, a))]
+    elif isinstance(given, os.PathLike):
+        with naming(given):
+            return as_coupling(_read(Path(given)), num_qubits)
+    edges = given.get_edges() if hasattr(given, "get_edges") else given
+    allowed = np.zeros((num_qubits, num_qubits), bool)
+    try:
+        for edge in edges:
+            a, b = edge
+            if (
+                not (isinstance(a, Integral) and isinstance(b, Integral))
+                or a == b
+                or min(int(a), int(b)) < 0
+            ):
+                raise ValueError
+            if max(int(a), int(b)) < num_qubits:
+                allowed[int(a), int(b)] = True
+    except (TypeError, ValueError):
+        raise InputError(
+            f"cannot read {quoted(given)} as a coupling; give pairs of different qubit numbers"
+        ) from None
+    return Coupling(allowed)
+
+
+def _read(path: Path) -> Any:
+    text = read_text(path)
+    if re.match(r"\s*\[\s*\(", text):  # as Python prints a list of pairs
+        text = text.replace("(", "[").replace(")", "]")
+    if text.lstrip().startswith(("[", "{")):
+        data = parse_json(text)
+        return data.get("edges", data.get("coupling_map", [0])) if isinstance(data, dict) else data
+    edges = []
+    for number, cells in split_table(text, decimal_commas=False)[1]:
+        if len(cells) != 2 or not all(re.fullmatch(r"[0-9]{1,9}(\.0*)?", cell) for cell in cells):
+            raise InputError(f"line {number} is no edge; give two qubit numbers on each line")
+        edges.append([int(float(cell)) for cell in cells])
+    return edges

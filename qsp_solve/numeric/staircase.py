@@ -1,0 +1,127 @@
+"""For low Schmidt ranks along the qubits: free one after another, with a small fitted block.
+
+If a window of w qubits holds a subspace of at most 2^(w-1) dimensions, a block on that window
+can turn its first qubit to |0>. What it does to the others is free.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from qsp_solve.core.arrays import Complexes, Floats, Ints
+from qsp_solve.core.budget import Budget
+from qsp_solve.core.coupling import Coupling
+from qsp_solve.core.diagram import Diagram
+from qsp_solve.core.gatelist import GateList
+from qsp_solve.core.matrices import from_entries
+from qsp_solve.core.state import State
+from qsp_solve.numeric.ansatz import Ansatz
+from qsp_solve.numeric.fitting import EXACT, Goal, images_of
+from qsp_solve.numeric.synthesis import shorten
+from qsp_solve.numeric.trials import Trials
+from qsp_solve.reduction.blocks import Block, subspace
+
+MAX_WINDOW = 5
+WORK = {"fast": 2e8, "normal": 2e9, "high": 3e10}  # for each stage of all blocks together
+TAIL = 1e-10  # the norm that all steps together may cut off
+
+
+class ListedLine:
+    """A listed state. `rows` shows it from a window, and `advance` gives that window new rows."""
+
+    def __init__(self, state: State) -> None:
+        self._state = state
+
+    def rows(self, window: Ints) -> Complexes:
+        self._block = Block.of(self._state, window)
+        return self._block.rows
+
+    def advance(self, rows: Complexes) -> None:
+        self._state = self._block.to_state(rows)
+
+
+class DiagramLine:
+    """The same for a diagram: the levels read so far as one matrix, with a row for each node."""
+
+    def __init__(self, diagram: Diagram) -> None:
+        self._diagram, self._level, self._head = diagram, 0, np.ones((1, 1), complex)
+
+    def rows(self, window: Ints) -> Complexes:
+        while self._head.shape[1] < 1 << len(window):
+            grown = np.tensordot(self._diagram.tensor(self._level), self._head, (0, 0))
+            self._head, self._level = np.hstack(list(grown)), self._level + 1
+        return self._head.reshape(-1, 1 << len(window))
+
+    def advance(self, rows: Complexes) -> None:
+        self._head = rows.reshape(len(self._head), -1)[:, ::2]
+
+
+@dataclass(frozen=True)
+class Staircase:
+    """Each step may lose `haste` times its even share of the `infidelity` still to spare."""
+
+    coupling: Coupling
+    work: float
+    rng: np.random.Generator
+    budget: Budget
+    infidelity: float = 0.0
+    haste: float = 1.0
+
+    def descend(
+        self, line: ListedLine | DiagramLine, order: Ints, ceiling: float
+    ) -> GateList | None:
+        gates, spare = GateList(len(order)), self.infidelity
+        for step in range(len(order)):
+            # What a step cuts off is orthogonal to all else, so the losses add up in squares.
+            loss = max(
+                TAIL**2 / len(order), 0.999 * spare * min(1, self.haste / (len(order) - step))
+            )
+            found = _narrowest_window(line, order[step:], math.sqrt(loss))
+            if not found or self.budget.expired():
+                return None
+            qubits, rows, basis, weights = found
+            if not step and len(qubits) > 2 and len(basis) >= 1 << len(order) - len(qubits):
+                return None  # only the line's end caps the rank
+            left = loss - (np.linalg.norm(rows) ** 2 - np.linalg.norm(weights) ** 2)
+            # An exact fit converges best on the orthonormal basis. A loose one needs the weights.
+            is_loose = self.infidelity and left > 1e-14
+            goal = (
+                _freeing(basis * weights[:, None], left**0.5)
+                if is_loose
+                else _freeing(basis, EXACT)
+            )
+            piece = self._block_for(goal, qubits, self.work / len(order))
+            if piece is None or gates.cnots + len(piece) >= ceiling:
+                return None
+            gates.extend(piece.to_gates(), qubits)
+            rows = rows @ images_of(piece, np.eye(rows.shape[1], dtype=complex))
+            spare -= np.linalg.norm(rows[:, 1::2]) ** 2
+            rows[:, 1::2] = 0
+            line.advance(rows)
+        gates.phase -= float(np.angle(rows[0, 0]))
+        return gates.inverse()
+
+    def _block_for(self, goal: Goal, qubits: Ints, work: float) -> Ansatz | None:
+        edges = self.coupling.to_search_on(qubits).edges
+        if len(qubits) == 1:
+            a, b = goal.sources[0] / np.linalg.norm(goal.sources)
+            return Ansatz(1, edges, from_entries(a.conjugate(), b.conjugate(), -b, a)[None])
+        found = shorten(Trials(goal, edges, self.budget, self.rng), None, math.inf, 0, work)
+        return min(found, key=len, default=None)
+
+
+def _narrowest_window(
+    line: ListedLine | DiagramLine, qubits: Ints, allowance: float
+) -> tuple[Ints, Complexes, Complexes, Floats] | None:
+    for size in range(1, min(MAX_WINDOW, len(qubits)) + 1):
+        rows = line.rows(qubits[:size])
+        basis, weights = subspace(rows, allowance)
+        if 2 * len(basis) <= 1 << size:
+            return qubits[:size], rows, basis, weights
+    return None
+
+
+def _freeing(vectors: Complexes, tolerance: float) -> Goal:
+    """No amplitude may be left where the first qubit is 1."""
+    return Goal(vectors, 0 * vectors, tolerance, np.resize([0.0, 1.0], vectors.shape))

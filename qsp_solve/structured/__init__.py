@@ -1,0 +1,1 @@
+"""Constructions for states with a known structure, and for permutations."""
