@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from qsp_solve.analysis import find_dependencies, lower_bound
+    from qsp_solve.batches import prepare_many
     from qsp_solve.core.circuit import Circuit
     from qsp_solve.core.errors import InputError, VerificationError
     from qsp_solve.core.result import Result
@@ -38,6 +39,7 @@ __all__ = [
     "minimum_esop",
     "optimize",
     "prepare",
+    "prepare_many",
     "simulate",
     "solve_segment",
     "synthesize_permutation",
@@ -53,6 +55,7 @@ _HOMES = {
     "logic.esop": ["minimum_esop"],
     "optimization": ["optimize"],
     "permutations": ["synthesize_permutation"],
+    "batches": ["prepare_many"],
     "preparation": ["prepare"],
     "segment.definition": ["Segment"],
     "segment.problem": ["Decision", "Encoding", "SegmentProblem"],

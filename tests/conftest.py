@@ -20,7 +20,9 @@ def command(capsys, tmp_path, monkeypatch):
 
     def run(*arguments):
         with pytest.raises(SystemExit) as stop:
-            main([str(argument) for argument in arguments])
+            # Worker processes take a second to start, and have tests of their own.
+            is_serial = arguments[0] == "compare" and not {"--jobs", "--scheduler"} & set(arguments)
+            main([*map(str, arguments), *(["--jobs", "1"] if is_serial else [])])
         return (stop.value.code, *capsys.readouterr())
 
     return run

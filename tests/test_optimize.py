@@ -52,10 +52,10 @@ def test_the_papers_example():
 def test_a_circuit_that_only_observability_improves():
     circuit = QuantumCircuit(3)
     circuit.ry(1.0, 0)
-    circuit.append(RYGate(0.7).control(1, annotated=False), [0, 1])
-    circuit.append(RYGate(1.9).control(2, annotated=False), [0, 1, 2])
-    circuit.ry(0.4, 1)
-    circuit.cry(1.1, 0, 1)
+    circuit.ry(0.9, 1), circuit.cx(0, 1), circuit.ry(0.3, 1)
+    for control, angle in ((1, 0.5), (0, -0.5), (1, 0.2)):  # reads qubit 1 only where qubit 0 is 1
+        circuit.cx(control, 2), circuit.ry(angle, 2)
+    circuit.ry(0.4, 1), circuit.cx(0, 1), circuit.ry(1.1, 1)
     counts = []
     for uses_observability in (False, True):
         peephole = Peephole(~np.eye(3, dtype=bool), uses_observability)
@@ -65,7 +65,7 @@ def test_a_circuit_that_only_observability_improves():
             Statevector(gates.to_circuit().to_qiskit()).data, Statevector(circuit).data
         )
         counts.append(gates.cnots)
-    assert counts[1] < counts[0]
+    assert counts == [5, 4]
     assert {"loosened", "repair"} <= {report.observability for report in peephole.reports}
 
 

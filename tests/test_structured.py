@@ -113,7 +113,7 @@ def test_reordering_shrinks_the_diagram():
 
     state = State.from_vector(uniform(10, (x for x in range(1024) if x & x >> 5)))
     given_order = Diagram.of(state, np.arange(10))
-    assert [max(map(len, d.children)) for d in (given_order, reordered(given_order))] == [32, 3]
+    assert [max(map(len, d.children)) for d in (given_order, reordered(given_order))] == [31, 3]
 
 
 @given(st.integers(2, 6), st.integers(2, 12), seeds, st.booleans())

@@ -38,13 +38,15 @@ def heuristics(
     as_json: options.Json = False,
     as_csv: Csv = False,
     plot: Plot = None,
+    jobs: options.Jobs = None,
+    scheduler: options.Scheduler = None,
 ) -> None:
     """The K of each heuristic beside the exact K. The plot is a histogram of the gaps."""
     from qsp_solve.cli.reporting import Reporting
     from qsp_solve.studies.heuristics import heuristics_study
     from qsp_solve.studies.inputs import named_tables
 
-    Reporting(output, as_json, as_csv, plot).run(
+    Reporting(output, as_json, as_csv, plot, jobs, scheduler).run(
         lambda: heuristics_study(named_tables(inputs or [], state or []), time_limit)
     )
 
@@ -61,13 +63,15 @@ def encodings(
     as_json: options.Json = False,
     as_csv: Csv = False,
     plot: Plot = None,
+    jobs: options.Jobs = None,
+    scheduler: options.Scheduler = None,
 ) -> None:
     """Encodings side by side: solved, time and model size. The plot is a cactus plot."""
     from qsp_solve.cli.reporting import Reporting
     from qsp_solve.studies.encodings import DEFAULT_ENCODINGS, encodings_study
     from qsp_solve.studies.inputs import named_tables
 
-    Reporting(output, as_json, as_csv, plot).run(
+    Reporting(output, as_json, as_csv, plot, jobs, scheduler).run(
         lambda: encodings_study(
             named_tables(inputs or [], state or []),
             encoding or DEFAULT_ENCODINGS,
@@ -89,13 +93,15 @@ def methods(
     as_json: options.Json = False,
     as_csv: Csv = False,
     plot: Plot = None,
+    jobs: options.Jobs = None,
+    scheduler: options.Scheduler = None,
 ) -> None:
     """Methods side by side on states."""
     from qsp_solve.cli.reporting import Reporting
     from qsp_solve.studies.inputs import named_states
     from qsp_solve.studies.methods import DEFAULT_METHODS, methods_study
 
-    Reporting(output, as_json, as_csv, plot).run(
+    Reporting(output, as_json, as_csv, plot, jobs, scheduler).run(
         lambda: methods_study(
             named_states(states),
             method or DEFAULT_METHODS,
@@ -114,13 +120,15 @@ def dependencies(
     as_json: options.Json = False,
     as_csv: Csv = False,
     plot: Plot = None,
+    jobs: options.Jobs = None,
+    scheduler: options.Scheduler = None,
 ) -> None:
     """Each dependent qubit's ESOP cost beside the exact K of the same step."""
     from qsp_solve.cli.reporting import Reporting
     from qsp_solve.studies.dependencies import dependencies_study
     from qsp_solve.studies.inputs import named_states
 
-    Reporting(output, as_json, as_csv, plot).run(
+    Reporting(output, as_json, as_csv, plot, jobs, scheduler).run(
         lambda: dependencies_study(named_states(states), time_limit)
     )
 
@@ -139,11 +147,13 @@ def success(
     as_json: options.Json = False,
     as_csv: Csv = False,
     plot: Plot = None,
+    jobs: options.Jobs = None,
+    scheduler: options.Scheduler = None,
 ) -> None:
     """How often a random layout reaches a random target, against its size."""
     from qsp_solve.cli.reporting import Reporting
     from qsp_solve.studies.success import success_study
 
-    Reporting(output, as_json, as_csv, plot).run(
+    Reporting(output, as_json, as_csv, plot, jobs, scheduler).run(
         lambda: success_study(qubits, unitary, gate, size or [], samples, seed)
     )

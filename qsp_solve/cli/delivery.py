@@ -15,7 +15,7 @@ from qsp_solve.core.result import Result
 from qsp_solve.formats.files import require_writable, write_whole
 from qsp_solve.formats.results import (
     FORMAT_OF_SUFFIX,
-    OUTPUT_FORMATS,
+    SUFFIX_OF_FORMAT,
     circuit_text,
     result_fields,
     to_json,
@@ -35,7 +35,7 @@ class Delivery:
 
     def __post_init__(self) -> None:
         if self.output_format:
-            require_known("format", self.output_format, OUTPUT_FORMATS)
+            require_known("format", self.output_format, SUFFIX_OF_FORMAT)
             if not self.output:
                 raise InputError("--format says what -o writes; add -o FILE or -o -")
         if (self.output == "-") + self.as_json + self.draw > 1:

@@ -9,6 +9,7 @@ import typer
 from qsp_solve import __version__
 from qsp_solve.cli import circuits, compare, segments, states, synthesis
 from qsp_solve.cli.options import BAD_INPUT, CHECK_FAILED, INTERRUPTED
+from qsp_solve.cli.terminal import complain
 from qsp_solve.core.errors import InputError, VerificationError
 
 UsageError: Any = typer.BadParameter.__base__  # Typer does not export it
@@ -60,5 +61,5 @@ def main(arguments: list[str] | None = None) -> NoReturn:
 
 
 def _fail(message: str, status: int) -> NoReturn:
-    print(f"qsp-solve: {' '.join(message.splitlines())}", file=sys.stderr)
+    complain(message)
     sys.exit(status)

@@ -29,6 +29,8 @@ Seed = Annotated[int, Option(help="The same seed gives the same result.")]
 Coupling = Annotated[
     str | None, Option(metavar="line|ring|FILE", help="Keep the CNOTs on these edges.")
 ]
+Jobs = Annotated[int | None, Option(min=1, help="Local processes. Default: one for each core.")]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
 Normalize = Annotated[bool, Option("--normalize", help="Rescale amplitudes whose norm is not 1.")]
 Pad = Annotated[bool, Option("--pad", help="Extend the vector with zeros to a power of two.")]
 BitOrder = Annotated[

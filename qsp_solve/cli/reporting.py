@@ -7,13 +7,16 @@ from pathlib import Path
 
 import typer
 
-from qsp_solve.cli.options import INTERRUPTED
-from qsp_solve.cli.terminal import print_table, progress_line
+from qsp_solve.cli.options import BAD_INPUT, CHECK_FAILED, INTERRUPTED
+from qsp_solve.cli.terminal import complain, counted, print_table, progress_line
 from qsp_solve.core.errors import InputError, require_known
+from qsp_solve.core.executors import available_cores, executor_for
 from qsp_solve.core.extras import import_extra
 from qsp_solve.formats.files import require_writable, write_whole
 from qsp_solve.formats.reports import report_csv, report_json
+from qsp_solve.studies.journal import Journal
 from qsp_solve.studies.plots import PLOT_FORMATS, plot
+from qsp_solve.studies.running import Outcome, run_study
 from qsp_solve.studies.study import Row, Study
 
 
@@ -23,6 +26,8 @@ class Reporting:
     as_json: bool
     as_csv: bool
     plot: Path | None
+    jobs: int | None
+    scheduler: str | None
 
     def __post_init__(self) -> None:
         if self.as_json and self.as_csv:
@@ -35,25 +40,35 @@ class Reporting:
             import_extra("matplotlib", "plot")
 
     def run(self, make_study: Callable[[], Study]) -> None:
-        rows: list[Row] = []
-        status = 0
-        with progress_line("Comparing") as show:
+        journal = Journal(self.output and self.output.with_name(f".{self.output.name}.journal"))
+        with progress_line("Working") as show:
             study = make_study()
-            try:
-                for done, (_, task) in enumerate(study.tasks):
-                    show(f"{done} of {len(study.tasks)} done")
-                    rows += task()
-            except KeyboardInterrupt:
-                status = INTERRUPTED
-        if rows:
-            self._report(study, rows)
-        elif not status:
+            with executor_for(
+                self.scheduler, min(self.jobs or available_cores(), study.size)
+            ) as executor:
+                outcome = run_study(study, executor, journal, show)
+        for name, error in outcome.failures:
+            complain(
+                str(error)
+                if str(error).startswith(name)
+                else f"{name}: {error or type(error).__name__}"
+            )
+        if outcome.rows:
+            self._report(study, outcome)
+        elif not outcome.interrupted and not outcome.failures:
             raise InputError(f"the inputs have no {study.kind} to compare; try others")
-        raise typer.Exit(status)
+        raise typer.Exit(_status(outcome))
 
-    def _report(self, study: Study, rows: list[Row]) -> None:
+    def _report(self, study: Study, outcome: Outcome) -> None:
+        rows = [{key: value for key, value in row.items() if key[0] != "_"} for row in outcome.rows]
         summary = study.summarise(rows)
-        texts = {"csv": report_csv(rows), "json": report_json(study.kind, rows, summary)}
+        failures = [{"name": name, "error": str(error)} for name, error in outcome.failures]
+        texts = {
+            "csv": report_csv(
+                rows + [{"name": f["name"], "failure": f["error"]} for f in failures]
+            ),
+            "json": report_json(study.kind, rows, summary, failures),
+        }
         if self.output:
             write_whole(self.output, texts[_kind(self.output)])
         if self.plot:
@@ -65,6 +80,18 @@ class Reporting:
         if summary:
             print()
             print_table(summary)
+        if outcome.skipped:
+            print(f"skipped {counted(outcome.skipped, 'task')} that an earlier run had finished")
+
+
+def _status(outcome: Outcome) -> int:
+    if outcome.interrupted:
+        return INTERRUPTED
+    if not outcome.failures:
+        return 0
+    return (
+        BAD_INPUT if all(isinstance(e, InputError) for _, e in outcome.failures) else CHECK_FAILED
+    )
 
 
 def _with_gaps_inline(row: Row) -> Row:

@@ -1,6 +1,5 @@
 """The commands for rotation tables: segment, export and check-proof."""
 
-import sys
 from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -8,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from qsp_solve.cli import options
-from qsp_solve.cli.terminal import counted, print_table, progress_line
+from qsp_solve.cli.terminal import complain, counted, print_table, progress_line
 from qsp_solve.core.errors import InputError
 
 if TYPE_CHECKING:
@@ -102,7 +101,7 @@ def _give_up(outcome: str, interrupted: bool) -> None:
         if interrupted
         else "the solve did not finish; give it more time or less to do"
     )
-    print(f"qsp-solve: {outcome}: {cause}", file=sys.stderr)
+    complain(f"{outcome}: {cause}")
     raise typer.Exit(options.INTERRUPTED if interrupted else options.CHECK_FAILED)
 
 

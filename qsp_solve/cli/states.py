@@ -1,12 +1,14 @@
 """The commands for states: prepare and verify."""
 
+import os
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from qsp_solve.cli import options
 from qsp_solve.cli.terminal import best_so_far, counted, progress_line
+from qsp_solve.core.errors import InputError
 
 STATE_HELP = (
     "A file (JSON, .npy, text or CSV) or a name: ghz:N, w:N, dicke:N,K, cyclic:N,K, "
@@ -15,7 +17,7 @@ STATE_HELP = (
 
 
 def prepare(
-    state: Annotated[str, typer.Argument(metavar="STATE", help=STATE_HELP)],
+    states: Annotated[list[str], typer.Argument(metavar="STATE...", help=STATE_HELP)],
     output: options.Output = None,
     output_format: options.Format = None,
     as_json: options.Json = False,
@@ -31,26 +33,42 @@ def prepare(
     normalize: options.Normalize = False,
     pad: options.Pad = False,
     bit_order: options.BitOrder = "little",
+    jobs: options.Jobs = None,
+    scheduler: options.Scheduler = None,
 ) -> None:
-    """Find a circuit for a state."""
+    """Find a circuit for a state.
+
+    Several states, or a folder, make a batch. Then -o names a folder, which gets the files of
+    each state and summary.csv. A rerun skips what is finished there.
+    """
     from qsp_solve import preparation
     from qsp_solve.cli.delivery import Delivery
+    from qsp_solve.core.executors import executor_for
     from qsp_solve.formats.sources import coupling_source, state_source
 
+    chosen: dict[str, Any] = {
+        "method": method,
+        "effort": effort,
+        "time_limit": time_limit,
+        "seed": seed,
+        "fidelity": fidelity,
+        "coupling": coupling_source(coupling),
+        "normalize": normalize,
+        "pad": pad,
+        "bit_order": bit_order,
+    }
+    if len(states) > 1 or os.path.isdir(states[0]):
+        from qsp_solve.cli.batch import prepare_batch
+
+        if draw:
+            raise InputError("--draw shows one circuit; in a batch, use -o FOLDER --format drawing")
+        prepare_batch(states, output, output_format or "qasm2", as_json, jobs, scheduler, chosen)
+        return
     delivery = Delivery(output, output_format, as_json, draw)
-    with progress_line("Preparing") as show:
+    # One state's leaves run in threads, unless processes are asked for.
+    with progress_line("Preparing") as show, executor_for(scheduler, jobs or 1) as executor:
         result = preparation.prepare(
-            state_source(state),
-            method=method,
-            effort=effort,
-            time_limit=time_limit,
-            seed=seed,
-            coupling=coupling_source(coupling),
-            fidelity=fidelity,
-            normalize=normalize,
-            pad=pad,
-            bit_order=bit_order,
-            progress=best_so_far(show),
+            state_source(states[0]), progress=best_so_far(show), executor=executor, **chosen
         )
     delivery.result(result)
 

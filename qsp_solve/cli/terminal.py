@@ -68,5 +68,9 @@ def _cell(value: Any) -> str:
     return "-" if value is None else "".join(c if c.isprintable() else "?" for c in str(value))
 
 
+def complain(message: str) -> None:
+    print("qsp-solve:", "".join(c if c.isprintable() else " " for c in message), file=sys.stderr)
+
+
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -76,6 +76,8 @@ def _parse_qasm(text: str) -> Any:
                 c for c in qasm2.LEGACY_CUSTOM_INSTRUCTIONS if not _is_redefined(c.name, code)
             ]
             return qasm2.loads(code, include_path=(), custom_instructions=custom)
+        if "sxdg" in code and not _is_redefined("sxdg", code):  # Cirq takes it for standard
+            code = re.sub(r"include[^;]*;", r"\g<0> gate sxdg a { inv @ sx a; }", code, count=1)
         with contextlib.redirect_stderr(io.StringIO()):  # the parser prints its complaints
             return qasm3.loads(code)
     except (KeyboardInterrupt, SystemExit):
@@ -113,4 +115,4 @@ def _cause(error: BaseException) -> str:
     inner = error.__cause__.args[0] if error.__cause__ and error.__cause__.args else None
     if not message and (token := getattr(inner, "offendingToken", None)):
         message = f"line {token.line}: unexpected {quoted(token.text)}"
-    return " ".join(message.split())[:200] or "the text is not valid"
+    return " ".join(message.split())[:200].rstrip(".") or "the text is not valid"

@@ -27,8 +27,7 @@ def as_coupling(given: Any, num_qubits: int) -> Coupling:
         ]
         given = [pair for a, b in line if a != b for pair in ((a, b), (b, a))]
     elif isinstance(given, os.PathLike):
-        with naming(given):
-            return as_coupling(_read(Path(given)), num_qubits)
+        given = read_edges(Path(given))
     edges = given.get_edges() if hasattr(given, "get_edges") else given
     allowed = np.zeros((num_qubits, num_qubits), bool)
     try:
@@ -49,13 +48,23 @@ def as_coupling(given: Any, num_qubits: int) -> Coupling:
     return Coupling(allowed)
 
 
+def read_edges(path: Path) -> Any:
+    with naming(path):
+        edges = _read(path)
+        as_coupling(edges, 1)  # so that an error names the file
+        return edges
+
+
 def _read(path: Path) -> Any:
     text = read_text(path)
     if re.match(r"\s*\[\s*\(", text):  # as Python prints a list of pairs
         text = text.replace("(", "[").replace(")", "]")
     if text.lstrip().startswith(("[", "{")):
         data = parse_json(text)
-        return data.get("edges", data.get("coupling_map", [0])) if isinstance(data, dict) else data
+        edges = data.get("edges", data.get("coupling_map")) if isinstance(data, dict) else data
+        if not isinstance(edges, list):
+            raise InputError('the JSON lists no edges; give [[0, 1], ...] or {"edges": [...]}')
+        return edges
     edges = []
     for number, cells in split_table(text, decimal_commas=False)[1]:
         if len(cells) != 2 or not all(re.fullmatch(r"[0-9]{1,9}(\.0*)?", cell) for cell in cells):

@@ -96,7 +96,7 @@ def require_writable(path: Path) -> None:
 
 def write_whole(path: Path, content: str | bytes) -> None:
     """Write a file whole or not at all: an existing one is replaced only by a complete one."""
-    data = content.encode() if isinstance(content, str) else content
+    data = content.encode(errors="replace") if isinstance(content, str) else content
     target = path.resolve()
     draft = target.with_name(f".{uuid.uuid4().hex}.part")
     try:
@@ -111,11 +111,24 @@ def write_whole(path: Path, content: str | bytes) -> None:
             draft.chmod(target.stat().st_mode)
         draft.replace(target)
     except OSError as error:
-        remedy = "free some space" if error.errno == errno.ENOSPC else "choose another path"
-        raise InputError(f"cannot write {path} ({error.strerror}); {remedy}") from None
+        raise _unwritable(path, error) from None
     finally:
         if os.path.exists(draft):
             draft.unlink()
+
+
+def append_line(path: Path, line: str) -> None:
+    """Add a line to a log. It starts with its own line break, in case the last one was cut short."""
+    try:
+        with path.open("a", encoding="utf-8") as file:
+            file.write(f"\n{line}")
+    except OSError as error:
+        raise _unwritable(path, error) from None
+
+
+def _unwritable(path: Path, error: OSError) -> InputError:
+    remedy = "free some space" if error.errno == errno.ENOSPC else "choose another path"
+    return InputError(f"cannot write {path} ({error.strerror}); {remedy}")
 
 
 def _is_device(path: Path) -> bool:

@@ -7,14 +7,15 @@ from typing import Any
 from qsp_solve.formats.results import to_json
 
 FORMAT_VERSION = 1
+Rows = list[dict[str, Any]]
 
 
-def report_json(kind: str, rows: list[dict[str, Any]], summary: list[dict[str, Any]]) -> str:
-    head = {"format": "qsp-solve comparison", "version": FORMAT_VERSION, "kind": kind}
-    return to_json(head | {"rows": rows, "summary": summary})
+def report_json(kind: str, rows: Rows, summary: Rows, failures: Rows) -> str:
+    head = {"format": "qsp-solve report", "version": FORMAT_VERSION, "kind": kind}
+    return to_json(head | {"rows": rows, "summary": summary, "failures": failures})
 
 
-def report_csv(rows: list[dict[str, Any]]) -> str:
+def report_csv(rows: Rows) -> str:
     text = io.StringIO()
     columns = [*dict.fromkeys(column for row in rows for column in row), "format_version"]
     writer = csv.DictWriter(text, columns)

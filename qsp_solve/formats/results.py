@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from qsp_solve.segment.result import SegmentResult
 
 FORMAT_VERSION = 1
-OUTPUT_FORMATS = ("qasm2", "qasm3", "json", "drawing")
+SUFFIX_OF_FORMAT = {"qasm2": ".qasm", "qasm3": ".qasm3", "json": ".json", "drawing": ".txt"}
 FORMAT_OF_SUFFIX = {".qasm3": "qasm3", ".json": "json"}
 
 

@@ -16,12 +16,12 @@ from qsp_solve.formats.amplitudes import from_terms, from_vector
 from qsp_solve.formats.named import named_state
 from qsp_solve.formats.state_files import from_json, read_state
 
-StateLike = ArrayLike | Mapping[str, Any] | os.PathLike[str] | str
+StateLike = ArrayLike | Mapping[str, Any] | os.PathLike[str] | str | State
 BIT_ORDERS = ("little", "big")
 NORM_SLACK = 1e-6  # what single precision leaves
 
 
-def as_state(given: StateLike | State, *, normalize: bool, pad: bool, bit_order: str) -> State:
+def as_state(given: StateLike, *, normalize: bool, pad: bool, bit_order: str) -> State:
     return listed(as_state_or_diagram(given, normalize=normalize, pad=pad, bit_order=bit_order))
 
 
@@ -33,7 +33,7 @@ def listed(state: State | Diagram) -> State:
 
 
 def as_state_or_diagram(
-    given: StateLike | State, *, normalize: bool, pad: bool, bit_order: str
+    given: StateLike, *, normalize: bool, pad: bool, bit_order: str
 ) -> State | Diagram:
     """The state with norm one. A name numbers its qubits itself, whatever the bit order."""
     require_known("bit order", bit_order, BIT_ORDERS)

@@ -81,8 +81,9 @@ class Staircase:
             if not found or self.budget.expired():
                 return None
             qubits, rows, basis, weights = found
-            if not step and len(qubits) > 2 and len(basis) >= 1 << len(order) - len(qubits):
-                return None  # only the line's end caps the rank
+            is_full_rank = len(qubits) > 2 and len(basis) >= 1 << len(order) - len(qubits)
+            if is_full_rank and not step and ceiling < math.inf:
+                return None  # fitting the whole state does better
             left = loss - (np.linalg.norm(rows) ** 2 - np.linalg.norm(weights) ** 2)
             # An exact fit converges best on the orthonormal basis. A loose one needs the weights.
             is_loose = self.infidelity and left > 1e-14

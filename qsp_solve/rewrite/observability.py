@@ -44,21 +44,31 @@ def with_repair(
     loose = solve(first, observed, rows, first.cnots)
     if not loose.piece:
         return None
-    old, new = (
-        Block.of(_through(middle, entry.to_state(r)), entry.qubits)
-        for r in (rows, loose.piece.rows_after(entry))
-    )
-    if not np.array_equal(old.patterns, new.patterns):
+    old, old_cnots = _through_shortest(middle, entry.to_state(rows), solve)
+    new, new_cnots = _through_shortest(middle, entry.to_state(loose.piece.rows_after(entry)), solve)
+    before, changed = Block.of(old, entry.qubits), Block.of(new, entry.qubits)
+    if not np.array_equal(before.patterns, changed.patterns):
         return None
-    goal = last.rows_after(old)
-    apart = (solve(first, entry, rows, first.cnots).piece or first).cnots
-    apart += (solve(last, old, goal, last.cnots).piece or last).cnots
-    repair = solve(last, new, goal, apart - loose.piece.cnots).piece
-    return (
-        (loose, repair)
-        if repair and np.linalg.norm(repair.rows_after(new) - goal) < 1e-11
-        else None
-    )
+    goal = last.rows_after(before)
+    apart = _least(first, entry, solve) + _least(last, before, solve)
+    # The middle may lose don't cares. A tie there is taken, since segments may then join.
+    ceiling = apart - loose.piece.cnots - max(0, new_cnots - old_cnots - 1)
+    repair = solve(last, changed, goal, ceiling).piece
+    is_right = repair and np.linalg.norm(repair.rows_after(changed) - goal) < 1e-11
+    return (loose, repair) if repair and is_right else None
+
+
+def _least(piece: Piece, block: Block, solve: Solve) -> int:
+    return (solve(piece, block, piece.rows_after(block), piece.cnots).piece or piece).cnots
+
+
+def _through_shortest(pieces: Sequence[Piece], state: State, solve: Solve) -> tuple[State, int]:
+    """The state after the pieces, and the CNOTs that they need on it."""
+    cnots = 0
+    for piece in pieces:
+        cnots += piece.cnots and _least(piece, Block.of(state, np.array([piece.target])), solve)
+        state = piece.applied_to(state)
+    return state, cnots
 
 
 def _unobserved_rows(entry: Block, middle: Sequence[Piece]) -> Bools:

@@ -43,7 +43,7 @@ def beam_search(
     root, space = Trail(state).node, scratch(state.num_qubits)
     levels = {0: kernel.Level(root.columns[None], np.array([root.alive]), root.amplitudes[None])}
     entropies = ENTROPY + term_weight * np.arange(MAX_TERMS + 1)[:, None] / state.num_qubits
-    offers = _offers(state, coupling, width, entropies)
+    offers = _offers(state, coupling, width, entropies - entropies[: state.num_terms + 1].min())
     waiting: dict[int, list[_Batch]] = {}
     history: dict[int, tuple[Ints, Ints]] = {}
     spent, best, best_score = 0, (0, 0), math.inf
@@ -89,7 +89,7 @@ def follow(trail: Trail, move: Ints) -> None:
 
 def _offers(state: State, coupling: Coupling, width: int, entropies: Floats) -> kernel.Offers:
     prices, room = kernel.MAX_PRICE + 1, ROOM * width + 4096
-    bins = int(entropies[state.num_terms].max() * state.num_qubits * kernel.BINS_PER_BIT) + 4
+    bins = int(entropies[: state.num_terms + 1].max() * state.num_qubits * kernel.BINS_PER_BIT) + 4
     return kernel.Offers(
         moves=np.empty((prices, room, kernel.MOVE_SIZE), np.int64),
         scores=np.empty((prices, room)),

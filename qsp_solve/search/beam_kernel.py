@@ -103,7 +103,7 @@ def list_moves(level: Level, spent: int, offers: Offers, paired: Ints, partners:
                     column, alive, salts[target]
                 )
                 if _is_new(offers.seen, key + change, spent + 1):
-                    _offer(offers, np.int64(1), move, value, key + change)
+                    _offer(offers, 1, move, value, key + change)
 
 
 @inner_kernel
@@ -180,7 +180,7 @@ def _offer(offers: Offers, price: int, move: Ints, score: float, key: int) -> No
         offers.moves[price, place, field] = move[field]
     offers.scores[price, place] = score + (key & 0xFFFF) * 1e-8  # ties fall at random
     offers.counts[price] += 1
-    histogram[price, max(int(score * BINS_PER_BIT), 0)] += 1
+    histogram[price, int(score * BINS_PER_BIT)] += 1
     histogram[price, -1] += 1  # the number of moves below the cutoff
     while histogram[price, -1] - histogram[price, cutoffs[price] - 1] >= offers.wanted:
         cutoffs[price] -= 1

@@ -1,22 +1,20 @@
 """The CNOT cost of each dependency's ESOP, beside the exact K of the same step."""
 
-from functools import partial
 from typing import Any
 
 from qsp_solve.analysis import find_dependencies
-from qsp_solve.core.state import State
+from qsp_solve.formats.states import as_state
 from qsp_solve.logic.dependencies import function_on
 from qsp_solve.solving import solve_segment
-from qsp_solve.studies.study import Row, Study, grouped, raise_if_interrupted
+from qsp_solve.studies.study import Named, Row, Study, grouped, raise_if_interrupted, study_of
 
 
-def dependencies_study(states: list[tuple[str, State]], time_limit: float) -> Study:
-    tasks = [(name, partial(_measure, name, state, time_limit)) for name, state in states]
-    return Study("dependencies", list(tasks), _summarise)
+def dependencies_study(states: Named[Any], time_limit: float) -> Study:
+    return study_of("dependencies", states, _measure, [(time_limit,)], _summarise)
 
 
 def _measure(name: str, state: Any, time_limit: float) -> list[Row]:
-    rows = []
+    rows, state = [], as_state(state, normalize=False, pad=False, bit_order="little")
     for found in find_dependencies(state, order=range(state.num_qubits), time_limit=time_limit):
         if not found.support:
             continue

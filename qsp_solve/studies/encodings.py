@@ -1,28 +1,25 @@
 """Encodings side by side: what each solves, how fast, and with how large a model."""
 
-from functools import cache, partial
+from functools import cache
 from statistics import median
+from typing import Any
 
 from qsp_solve.encodings.registry import find_encoding
 from qsp_solve.segment.definition import Segment
 from qsp_solve.solving import solve_segment
-from qsp_solve.studies.study import Row, Study, grouped, raise_if_interrupted
+from qsp_solve.studies.study import Named, Row, Study, grouped, raise_if_interrupted, study_of
 
 DEFAULT_ENCODINGS = ["search", "sat", "cpsat", "cpsat-grid", "milp", "enumerate"]
 _WARM_UP = {"rows": {"00": [0, 0], "01": [0, 0], "10": [0, 0], "11": [0, 1]}}
 
 
 def encodings_study(
-    tables: list[tuple[str, Segment]], encodings: list[str], time_limit: float, **switches: bool
+    tables: Named[Segment], encodings: list[str], time_limit: float, **switches: bool
 ) -> Study:
     for encoding in encodings:
         find_encoding(encoding)
-    tasks = [
-        (name, partial(_measure, name, segment, encoding, time_limit, switches))
-        for name, segment in tables
-        for encoding in encodings
-    ]
-    return Study("encodings", list(tasks), _summarise)
+    variants = [(encoding, time_limit, switches) for encoding in encodings]
+    return study_of("encodings", tables, _measure, variants, _summarise)
 
 
 @cache
@@ -32,10 +29,10 @@ def _warm_up(encoding: str) -> None:
 
 
 def _measure(
-    name: str, segment: Segment, encoding: str, time_limit: float, switches: dict[str, bool]
+    name: str, segment: Segment, encoding: str, time_limit: float, switches: dict[str, Any]
 ) -> list[Row]:
     _warm_up(encoding)
-    found = solve_segment(segment, encoding=encoding, time_limit=time_limit, **switches)  # type: ignore[arg-type]
+    found = solve_segment(segment, encoding=encoding, time_limit=time_limit, **switches)
     raise_if_interrupted(found)
     row = {
         "name": name,

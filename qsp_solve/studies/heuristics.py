@@ -1,6 +1,5 @@
 """The K of each heuristic, beside the exact K."""
 
-from functools import partial
 from statistics import fmean
 
 from qsp_solve.core.budget import Budget
@@ -11,7 +10,7 @@ from qsp_solve.segment.rank_walk import rank_raising_walk
 from qsp_solve.segment.table import Table, Template
 from qsp_solve.segment.walsh import multiplexor, walsh_walk
 from qsp_solve.solving import solve_segment
-from qsp_solve.studies.study import Row, Study, raise_if_interrupted
+from qsp_solve.studies.study import Named, Row, Study, raise_if_interrupted, study_of
 
 
 def _up_to_two(table: Table) -> Template | None:
@@ -27,9 +26,8 @@ HEURISTICS = {
 }
 
 
-def heuristics_study(tables: list[tuple[str, Segment]], time_limit: float) -> Study:
-    tasks = [(name, partial(_measure, name, segment, time_limit)) for name, segment in tables]
-    return Study("heuristics", list(tasks), _summarise)
+def heuristics_study(tables: Named[Segment], time_limit: float) -> Study:
+    return study_of("heuristics", tables, _measure, [(time_limit,)], _summarise)
 
 
 def _measure(name: str, segment: Segment, time_limit: float) -> list[Row]:

@@ -1,51 +1,64 @@
 """Gathers the named tables and states that a comparison runs on."""
 
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 from qsp_solve.core.errors import InputError
-from qsp_solve.core.state import State
 from qsp_solve.formats.files import naming, parse_json, read_text
 from qsp_solve.formats.sources import expand_folders, state_source
-from qsp_solve.formats.states import as_state
+from qsp_solve.formats.states import as_state_or_diagram
 from qsp_solve.formats.tables import read_table
 from qsp_solve.preparation import prepare
 from qsp_solve.segment.definition import PERIODS, Segment
 from qsp_solve.segment.table import Table
 from qsp_solve.segment.watch import watching_tables
+from qsp_solve.studies.study import Named
 
 
-def named_states(arguments: list[str]) -> list[tuple[str, State]]:
-    return [
-        (name, as_state(state_source(name), normalize=False, pad=False, bit_order="little"))
-        for name in expand_folders(arguments)
-    ]
+def named_states(arguments: list[str]) -> Named[Any]:
+    """Files are read here. A name stays a name, since it may stand for more terms than fit."""
+    return [entry for name in expand_folders(arguments) for entry in _or_error(name, _state)]
 
 
-def named_tables(arguments: list[str], states: list[str]) -> list[tuple[str, Segment]]:
-    """The tables in the files, then those met in preparing the states."""
-    tables: list[tuple[str, Segment]] = []
-    state_arguments = list(states)
-    for name in expand_folders(arguments):
-        source = state_source(name)
-        if not isinstance(source, Path) or _holds_state(source):
-            state_arguments.append(name)
-        elif source.suffix.lower() == ".jsonl":
-            tables += _read_lines(source)
-        else:
-            tables.append((name, read_table(source)))
-    for name, state in named_states(state_arguments):
-        tables += [(f"{name} #{i}", segment) for i, segment in enumerate(segments_met(state), 1)]
+def named_tables(arguments: list[str], states: list[str]) -> Named[Segment]:
+    """The tables in the files, and those met in preparing the states."""
+    tables = [entry for name in expand_folders(arguments) for entry in _or_error(name, _tables)]
+    tables += [entry for name in expand_folders(states) for entry in _or_error(name, _segments_met)]
     if not tables:
         raise InputError("there is nothing to compare; give table files, or entangled states")
     return tables
 
 
-def segments_met(state: State) -> list[Segment]:
+def _or_error(name: str, read: Callable[[str], Named[Any]]) -> Named[Any]:
+    try:
+        return read(name)
+    except InputError as error:
+        return [(name, error)]
+
+
+def _state(name: str) -> Named[Any]:
+    source = state_source(name)
+    state = as_state_or_diagram(source, normalize=False, pad=False, bit_order="little")
+    return [(name, state if isinstance(source, Path) else name)]
+
+
+def _tables(name: str) -> Named[Segment]:
+    source = state_source(name)
+    if not isinstance(source, Path) or _holds_state(source):
+        return _segments_met(name)
+    return (
+        _read_lines(source) if source.suffix.lower() == ".jsonl" else [(name, read_table(source))]
+    )
+
+
+def _segments_met(name: str) -> Named[Segment]:
     """The distinct tables, with two rows or more, that the constructive methods solve."""
     with watching_tables() as tables:
-        prepare(state, effort="fast")  # type: ignore[arg-type]
+        prepare(state_source(name), effort="fast")
     segments = [_as_segment(table) for table in tables if len(table) > 1]
-    return list({repr(segment.to_dict()): segment for segment in segments}.values())
+    distinct = {repr(segment.to_dict()): segment for segment in segments}.values()
+    return [(f"{name} #{number}", segment) for number, segment in enumerate(distinct, 1)]
 
 
 def _as_segment(table: Table) -> Segment:
@@ -65,9 +78,9 @@ def _holds_state(path: Path) -> bool:
     return path.suffix.lower() == ".npy"
 
 
-def _read_lines(path: Path) -> list[tuple[str, Segment]]:
+def _read_lines(path: Path) -> Named[Segment]:
     """One table on each line, alone or as {"name": ..., "table": ...}."""
-    tables = []
+    tables: Named[Segment] = []
     with naming(path):
         for number, line in enumerate(read_text(path).split("\n"), 1):
             if line.strip():

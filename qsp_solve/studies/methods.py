@@ -1,28 +1,18 @@
 """Methods side by side on states."""
 
-from functools import partial
 from typing import Any
 
 from qsp_solve.core.errors import InputError
-from qsp_solve.core.options import require_effort
-from qsp_solve.core.state import State
-from qsp_solve.methods.registry import find_method
 from qsp_solve.preparation import prepare
-from qsp_solve.studies.study import Row, Study, grouped, raise_if_interrupted
+from qsp_solve.studies.study import Named, Row, Study, grouped, raise_if_interrupted, study_of
 
 DEFAULT_METHODS = ["qubit-reduction", "cardinality-reduction", "dependency", "beam", "auto"]
 
 
-def methods_study(states: list[tuple[str, State]], methods: list[str], **options: Any) -> Study:
-    require_effort(options["effort"])
+def methods_study(states: Named[Any], methods: list[str], **options: Any) -> Study:
     for method in methods:
-        find_method(method)
-    tasks = [
-        (name, partial(_measure, name, state, method, options))
-        for name, state in states
-        for method in methods
-    ]
-    return Study("methods", list(tasks), _summarise)
+        prepare([1, 0], method=method, **options)  # refuses a bad option, and is free
+    return study_of("methods", states, _measure, [(m, options) for m in methods], _summarise)
 
 
 def _measure(name: str, state: Any, method: str, options: dict[str, Any]) -> list[Row]:

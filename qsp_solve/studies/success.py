@@ -17,7 +17,7 @@ from qsp_solve.numeric.fitting import Goal
 from qsp_solve.numeric.layouts import parameter_bound, uniform_layout
 from qsp_solve.numeric.synthesis import PATIENCE
 from qsp_solve.numeric.trials import Trials
-from qsp_solve.studies.study import Row, Study
+from qsp_solve.studies.study import Row, Study, Task
 
 
 def success_study(
@@ -32,9 +32,8 @@ def success_study(
         raise InputError(f"a size is out of range; use 0 to {4 * bound + 20}")
     measure = partial(_measure, num_qubits, columns, gate, samples, require_seed(seed))
     chosen = sorted(set(sizes)) or range(max(bound - 1, 0), bound + 7 + bound // 16)
-    return Study(
-        "success", [(f"size {size}", partial(measure, size)) for size in chosen], _summarise
-    )
+    tasks: list[tuple[str, Task]] = [(f"size {size}", partial(measure, size)) for size in chosen]
+    return Study("success", len(tasks), tasks, _summarise)
 
 
 def _measure(

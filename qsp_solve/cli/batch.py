@@ -1,0 +1,46 @@
+"""What `prepare` does when it is given several states, or a folder."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+from qsp_solve.cli.reporting import Reporting
+from qsp_solve.core.errors import InputError, require_known
+from qsp_solve.formats.couplings import read_edges
+from qsp_solve.formats.results import SUFFIX_OF_FORMAT
+from qsp_solve.formats.sources import expand_folders
+from qsp_solve.preparation import prepare
+from qsp_solve.studies.batch import SUMMARY, batch_study
+
+
+def prepare_batch(
+    arguments: list[str],
+    output: str | None,
+    output_format: str,
+    as_json: bool,
+    jobs: int | None,
+    scheduler: str | None,
+    options: dict[str, Any],
+) -> None:
+    names, folder = expand_folders(arguments), Path(output) if output else None
+    require_known("format", output_format, SUFFIX_OF_FORMAT)
+    if isinstance(options["coupling"], Path):
+        options["coupling"] = read_edges(options["coupling"])
+    prepare([1, 0], **options)  # a bad option is refused once, before any file is made
+    if folder:
+        _make_folder(folder, names)
+    reporting = Reporting(folder and folder / SUMMARY, as_json, False, None, jobs, scheduler)
+    reporting.run(lambda: batch_study(names, folder, output_format, options))
+
+
+def _make_folder(folder: Path, inputs: list[str]) -> None:
+    if str(folder) == "-" or folder.is_file():
+        raise InputError("a batch writes a file for each state; give -o a folder")
+    if any(
+        os.path.isfile(name) and Path(name).resolve().parent == folder.resolve() for name in inputs
+    ):
+        raise InputError(f"{folder} holds inputs that results could overwrite; give another folder")
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot make {folder} ({error.strerror}); choose another path") from None
