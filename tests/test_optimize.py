@@ -107,8 +107,10 @@ def test_qiskit_objects_are_expanded():
 
 def test_registers_custom_gates_and_measurements_survive():
     text = HEADER + (
-        "gate pair(t) a,b { ry(t) a; cx a,b; }\nqreg left[2];\nqreg right[1];\ncreg q[1];\ncreg m[2];\n"
-        "reset left;\npair(pi/3) left[0],left[1];\nbarrier left,right;\nccx left[0],left[1],right[0];\n"
+        "gate pair(t) a,b { ry(t) a; cx a,b; }\n"
+        "qreg left[2];\nqreg right[1];\ncreg q[1];\ncreg m[2];\n"
+        "reset left;\npair(pi/3) left[0],left[1];\nbarrier left,right;\n"
+        "ccx left[0],left[1],right[0];\n"
         "measure right[0] -> q[0];\nmeasure left -> m;\n"
     )
     result = qs.optimize(text)
@@ -173,3 +175,16 @@ def test_the_command(command):
     assert (status, "care rows" in out, "input: 8 CNOTs" in out) == (0, True, True)
     fields = json.loads(command("optimize", "c.qasm", "--method", "peephole", "--json")[1])
     assert {"care_rows", "cnots_before", "cnots_after", "proved"} <= fields["segments"][0].keys()
+
+
+@given(seeds)
+@settings(max_examples=4)
+def test_long_openqasm_3_takes_a_shortcut_with_the_same_result(monkeypatch, seed):
+    circuit = random_gates(4, 150, max_operands=2, measure=True, seed=seed)
+    text = qasm3.dumps(circuit).replace("qubit[4] q;", "qubit[4] q;\ngphase(pi/3);")
+    wanted = as_circuit(qasm3.loads(text))
+    with monkeypatch.context() as patch:
+        patch.delattr(qasm3, "loads")
+        found = as_circuit(text)
+    assert np.allclose(qs.simulate(found), qs.simulate(wanted))
+    assert found._readout == wanted._readout

@@ -100,3 +100,12 @@ def _evaluate(node: ast.expr, names: dict[str, Any], power: float) -> Any:
         case ast.Call(func=ast.Name(id=name), args=[argument], keywords=[]) if name in FUNCTIONS:
             return names[name](_evaluate(argument, names, power))
     raise SyntaxError
+
+
+def whole_number(value: object) -> int | None:
+    """A count or an index, however a spreadsheet has written it: 3, 3.0, "3" or "3E+00"."""
+    text = str(value).strip()
+    if re.fullmatch(r"[0-9]{1,310}", text):
+        return int(text)
+    is_number = re.fullmatch(r"[0-9]{1,15}(\.[0-9]*)?([eE]\+?0?[0-9])?", text)
+    return int(float(text)) if is_number and float(text).is_integer() else None

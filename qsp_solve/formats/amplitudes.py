@@ -80,6 +80,11 @@ def _bit_string(key: Any) -> str:
 
 
 def as_array(values: Any, kind: str) -> Complexes:
+    if (
+        isinstance(values, range)
+        and len(values[: 1 << MAX_DENSE_QUBITS + 1]) > 1 << MAX_DENSE_QUBITS
+    ):
+        raise InputError(f"the {kind} is too long; use at most {MAX_DENSE_QUBITS} qubits")
     try:
         array = np.asarray(values)
         if array.dtype.kind in "OUS" and array.ndim:

@@ -11,6 +11,7 @@ import numpy as np
 
 from qsp_solve.core.errors import InputError
 from qsp_solve.formats.amplitudes import amplitude
+from qsp_solve.formats.files import opens_with, without_comments
 
 
 def is_npy(data: bytes) -> bool:
@@ -18,7 +19,7 @@ def is_npy(data: bytes) -> bool:
 
 
 def is_printed_array(text: str) -> bool:
-    return bool(re.match(r"\s*(\[|array\(|Statevector\(|Operator\()", text))
+    return opens_with(text, "[", "array(", "Statevector(", "Operator(")
 
 
 def load_npy(data: bytes) -> Any:
@@ -39,6 +40,7 @@ def load_npy(data: bytes) -> Any:
 
 def printed_array(text: str) -> Any:
     """What `print` or `repr` shows of an array."""
+    text = without_comments(text)
     if "..." in text:
         raise InputError(
             "the printed array is abridged with '...'; save it with numpy.save instead"

@@ -29,17 +29,38 @@ def split_table(text: str, decimal_commas: bool = True) -> tuple[list[str], list
         raise InputError("the file holds no data; check the path")
     delimiter = _delimiter([line for _, line in lines[-64:]], decimal_commas)
     table = [Line(number, _cells(line, delimiter, number)) for number, line in lines]
-    titles = 0
-    while titles < len(table) and _is_title(table[titles].cells):
+    titles, width = 0, len(table[-1].cells)
+    while titles < len(table) and _is_title(table[titles].cells, width):
         titles += 1
     if titles == len(table):
         raise InputError("no line holds numbers; write one amplitude, or one row, on each line")
-    header = table[titles - 1].cells if titles else _comment_header(text, lines[0][0])
-    body = table[titles:]
-    if all(line.cells[0] == "" for line in body):  # an empty first column
-        body = [Line(line.number, line.cells[1:]) for line in body]
-        header = header[1:] if header[:1] == [""] else header
-    return [cell.lower() for cell in header] if len(header) == len(body[0].cells) else [], body
+    above = table[titles - 1].cells if titles else _comment_header(text, lines[0][0])
+    header, body = [name.lower() for name in above], table[titles:]
+    for number, cells in body:
+        if bracketed := next((cell for cell in cells if re.fullmatch(r"\([\d.]+\)", cell)), None):
+            raise InputError(
+                f"line {number}: {bracketed} may mean a negative number; write its sign"
+            )
+    return _without_side_columns(header, body)
+
+
+def _without_side_columns(header: list[str], body: list[Line]) -> tuple[list[str], list[Line]]:
+    """Drop an empty first column, the row numbers of pandas, and named columns of remarks."""
+    has_header = len(header) == max(len(line.cells) for line in body)
+    dropped = set()
+    for column in range(len(header) if has_header else 1):
+        cells = ["".join(line.cells[column : column + 1]) for line in body]
+        is_counter = header[:1] == [""] and cells == list(map(str, range(len(cells))))
+        if (column == 0 and (is_counter or not any(cells))) or (
+            has_header and any(cells) and all(not cell or _is_word(cell) for cell in cells)
+        ):
+            dropped.add(column)
+
+    def kept(cells: list[str]) -> list[str]:
+        return [cell for column, cell in enumerate(cells) if column not in dropped]
+
+    body = [Line(number, kept(cells) or [""]) for number, cells in body] if dropped else body
+    return kept(header) if has_header else [], body
 
 
 def bits_in(cell: str) -> str | None:
@@ -85,15 +106,26 @@ def _cells(line: str, delimiter: str, number: int) -> list[str]:
     return cells
 
 
-def _is_title(cells: list[str]) -> bool:
-    first = next((cell for cell in cells if cell), "")
-    if bits_in(first) or _NOT_A_NUMBER.fullmatch(first) or re.match(r"[-+(]?[\d.]", first):
+def _is_title(cells: list[str], width: int) -> bool:
+    """A line as wide as the data with a number in it is data, however badly it begins."""
+    if len(cells) > 1 and cells == ["", *map(str, range(len(cells) - 1))] and len(cells) == width:
+        return True  # pandas numbers its columns
+    names = [cell for cell in cells if cell]
+    if len(cells) == width > 1:
+        return all(_is_word(cell) or cell.lower() in ("i", "j") for cell in names) and any(
+            map(_is_word, names)
+        )
+    return not names or _is_word(names[0])
+
+
+def _is_word(cell: str) -> bool:
+    if bits_in(cell) or _NOT_A_NUMBER.fullmatch(cell) or re.match(r"[-+(]?[\d.]|[-xX*]$", cell):
         return False
     try:
-        complex_value(first)
+        complex_value(cell)
     except InputError:
         return True
-    return first.lower() in ("i", "j") and any(re.fullmatch(r"[A-Za-z_ ]{2,}", c) for c in cells)
+    return False
 
 
 def _comment_header(text: str, first_line: int) -> list[str]:

@@ -10,8 +10,9 @@ import numpy as np
 
 from qsp_solve.core.coupling import Coupling
 from qsp_solve.core.errors import InputError, quoted, require_known
+from qsp_solve.core.expression import whole_number
 from qsp_solve.formats.cells import split_table
-from qsp_solve.formats.files import naming, parse_json, read_text
+from qsp_solve.formats.files import naming, opens_with, parse_json, read_text
 
 SHAPES = ("line", "ring")
 
@@ -59,7 +60,7 @@ def _read(path: Path) -> Any:
     text = read_text(path)
     if re.match(r"\s*\[\s*\(", text):  # as Python prints a list of pairs
         text = text.replace("(", "[").replace(")", "]")
-    if text.lstrip().startswith(("[", "{")):
+    if opens_with(text, "[", "{"):
         data = parse_json(text)
         edges = data.get("edges", data.get("coupling_map")) if isinstance(data, dict) else data
         if not isinstance(edges, list):
@@ -67,7 +68,7 @@ def _read(path: Path) -> Any:
         return edges
     edges = []
     for number, cells in split_table(text, decimal_commas=False)[1]:
-        if len(cells) != 2 or not all(re.fullmatch(r"[0-9]{1,9}(\.0*)?", cell) for cell in cells):
+        edges.append([whole_number(cell) for cell in cells])
+        if len(cells) != 2 or None in edges[-1]:
             raise InputError(f"line {number} is no edge; give two qubit numbers on each line")
-        edges.append([int(float(cell)) for cell in cells])
     return edges

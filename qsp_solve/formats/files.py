@@ -4,6 +4,7 @@ import codecs
 import errno
 import json
 import os
+import re
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -56,6 +57,7 @@ def decode(data: bytes) -> str:
     except UnicodeDecodeError:
         text = data.decode("latin-1")  # numbers and names are ASCII in every code page
     text = text.rstrip("\0\x1a").replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n")
+    text = re.sub(r"(?m)^```.*", "", text) if "```" in text else text  # pasted from Markdown
     if "\0" in text:
         raise InputError("this is not a text file; save it as text, CSV or JSON")
     if not text.strip():
@@ -63,9 +65,18 @@ def decode(data: bytes) -> str:
     return text
 
 
+def without_comments(text: str) -> str:
+    """Whole lines of comment become blank, so that line numbers stay."""
+    return re.sub(r"(?m)^[ \t]*(#|//).*", "", text) if "#" in text or "//" in text else text
+
+
+def opens_with(text: str, *brackets: str) -> bool:
+    return without_comments(text).lstrip().startswith(brackets)
+
+
 def parse_json(text: str) -> Any:
     try:
-        return json.loads(text, object_pairs_hook=_without_repeats)
+        return json.loads(without_comments(text), object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
         raise InputError(f"line {error.lineno}: {error.msg}; correct the JSON") from None
     except InputError:
@@ -118,7 +129,7 @@ def write_whole(path: Path, content: str | bytes) -> None:
 
 
 def append_line(path: Path, line: str) -> None:
-    """Add a line to a log. It starts with its own line break, in case the last one was cut short."""
+    """Add a line to a log. It brings its own line break, in case the last was cut short."""
     try:
         with path.open("a", encoding="utf-8") as file:
             file.write(f"\n{line}")

@@ -4,10 +4,11 @@ from pathlib import Path
 from typing import Any
 
 from qsp_solve.core.errors import InputError, quoted
+from qsp_solve.core.expression import whole_number
 from qsp_solve.core.state import State
 from qsp_solve.formats.amplitudes import amplitude, from_terms, from_vector
 from qsp_solve.formats.arrays import is_npy, is_printed_array, load_npy, printed_array
-from qsp_solve.formats.files import decode, naming, parse_json, read_bytes
+from qsp_solve.formats.files import decode, naming, opens_with, parse_json, read_bytes
 from qsp_solve.formats.state_text import from_text
 
 FORMAT_VERSION = 1
@@ -19,7 +20,7 @@ def read_state(path: Path, pad: bool) -> State:
         if is_npy(data):
             return from_vector(load_npy(data), pad)
         text = decode(data)
-        if text.lstrip().startswith("{"):
+        if opens_with(text, "{"):
             return from_json(parse_json(text), pad)
         if not is_printed_array(text):
             return from_text(text, pad)
@@ -40,9 +41,9 @@ def from_json(data: Any, pad: bool) -> State:
             raise InputError(
                 f"state version {quoted(data['version'])} is unknown; upgrade qsp-solve"
             )
-        width, data = data.get("num_qubits"), data.get("amplitudes")
-        if width is not None and (isinstance(width, bool) or not isinstance(width, int)):
-            raise InputError(f"num_qubits is {quoted(width)}; give a whole number")
+        stated, data = data.get("num_qubits"), data.get("amplitudes")
+        if stated is not None and (width := whole_number(stated)) is None:
+            raise InputError(f"num_qubits is {quoted(stated)}; give a whole number")
     if isinstance(data, dict):
         return from_terms(data, width)
     if not isinstance(data, list):

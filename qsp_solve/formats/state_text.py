@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from qsp_solve.core.errors import InputError, quoted
-from qsp_solve.core.expression import complex_value
+from qsp_solve.core.expression import complex_value, whole_number
 from qsp_solve.core.limits import require_listable
 from qsp_solve.core.state import State
 from qsp_solve.formats.amplitudes import from_terms, from_vector
@@ -16,6 +16,8 @@ _ROLES = {
     "index": r"index|idx|indices|i|k|n",
     "real": r"re|re[^a-z].*|real.*|.*[^a-z]re(al)?",
     "imaginary": r"im|im[^a-z].*|imag.*|.*[^a-z]im(ag)?",
+    "probability": r"prob.*|p",
+    "phase": r"phase.*|arg.*|angle.*",
 }
 
 
@@ -36,6 +38,10 @@ def from_text(text: str, pad: bool) -> State:
             )
     key = _key_column(lines, roles)
     columns = [column for column in range(len(first)) if column != key]
+    if roles:
+        columns = [column for column in columns if roles[column] != "probability"]
+    if "phase" in roles or not columns:
+        raise InputError("the columns hold probabilities or phases; give the amplitudes themselves")
     if len(columns) > 2:
         raise InputError(
             f"line {lines[0].number} has {len(first)} columns, as a matrix would; "
@@ -63,18 +69,14 @@ def _key_column(lines: list[Line], roles: list[str]) -> int | None:
             return column
     if len(first) == 2 and {"real", "imaginary"} <= set(roles):
         return None
-    if len(first) == 3 and all(_is_whole(line.cells[0]) for line in lines):
+    if len(first) == 3 and all(whole_number(line.cells[0]) is not None for line in lines):
         return 0
-    if len(first) != 2 or not all(line.cells[0].isdecimal() for line in lines):
-        return None if len(first) < 3 or not first[0].isdecimal() else 0
+    if len(first) != 2 or any(whole_number(line.cells[0]) is None for line in lines):
+        return 0 if first[0].isdecimal() and (len(first) > 2 or len(first[0]) > 1) else None
     # Whole numbers are keys, unless they only make sense as the real parts of a unit vector.
-    if all(line.cells[0] in ("0", "1") for line in lines):
+    if all(re.fullmatch(r"[01](\.0*)?([eE]\+0+)?", line.cells[0]) for line in lines):
         return None if abs(np.linalg.norm(_amplitudes(lines, [0, 1])) - 1) < 1e-6 else 0
     return 0
-
-
-def _is_whole(cell: str) -> bool:
-    return bool(re.fullmatch(r"\d+(\.\d*)?(e\+?\d{1,2})?", cell, re.ASCII)) and float(cell) % 1 == 0
 
 
 def _amplitudes(lines: list[Line], columns: list[int]) -> list[complex]:
@@ -122,10 +124,11 @@ def _bit_strings(lines: list[Line], column: int, role: str) -> list[str]:
 
 
 def _indices_as_bits(lines: list[Line], keys: list[str]) -> list[str]:
+    indices = []
     for line, key in zip(lines, keys, strict=True):
-        if not _is_whole(key) or len(key) > 310:
+        if (index := whole_number(key)) is None:
             raise InputError(f"line {line.number}: {quoted(key)} is no index; give a whole number")
-    indices = [int(key) if key.isdecimal() else int(float(key)) for key in keys]
+        indices.append(index)
     width = max(1, max(indices).bit_length())
     require_listable(width, len(indices))
     return [format(index, f"0{width}b") for index in indices]

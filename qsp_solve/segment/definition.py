@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from qsp_solve.core.errors import InputError, quoted
-from qsp_solve.core.expression import real_value
+from qsp_solve.core.expression import real_value, whole_number
 from qsp_solve.core.limits import MAX_CONTROLS
 from qsp_solve.segment.table import Table
 
@@ -74,16 +74,12 @@ class Segment:
 
 
 def _width(table: Mapping[str, Any]) -> int:
-    width = table.get("num_controls", len(str(next(iter(table["rows"]), ""))))
-    if (
-        isinstance(width, bool)
-        or not isinstance(width, Integral)
-        or not 0 <= int(width) <= MAX_CONTROLS
-    ):
+    stated = table.get("num_controls", len(str(next(iter(table["rows"]), ""))))
+    if (width := whole_number(stated)) is None or width > MAX_CONTROLS:
         raise InputError(
-            f"num_controls is {quoted(width)}; give a whole number up to {MAX_CONTROLS}"
+            f"num_controls is {quoted(stated)}; give a whole number up to {MAX_CONTROLS}"
         )
-    return int(width)
+    return width
 
 
 def _period(given: object) -> str:
