@@ -1,5 +1,5 @@
 import pytest
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, Phase, settings
 
 from qsp_solve.cli.main import main
 
@@ -7,6 +7,7 @@ settings.register_profile(
     "seeded",
     derandomize=True,
     deadline=None,
+    phases=[Phase.explicit, Phase.generate],  # shrinking a slow case takes minutes
     max_examples=40,
     suppress_health_check=list(HealthCheck),
 )

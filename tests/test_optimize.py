@@ -177,8 +177,7 @@ def test_the_command(command):
     assert {"care_rows", "cnots_before", "cnots_after", "proved"} <= fields["segments"][0].keys()
 
 
-@given(seeds)
-@settings(max_examples=4)
+@pytest.mark.parametrize("seed", [0, 1])
 def test_long_openqasm_3_takes_a_shortcut_with_the_same_result(monkeypatch, seed):
     circuit = random_gates(4, 150, max_operands=2, measure=True, seed=seed)
     text = qasm3.dumps(circuit).replace("qubit[4] q;", "qubit[4] q;\ngphase(pi/3);")

@@ -29,7 +29,7 @@ def gate_lower_bound(
 
 
 def _two_qubit_cnots(unitary: Complexes) -> int:
-    """The criteria of Shende, Bullock and Markov, which are exact."""
+    """The spectrum of gamma is kept by single-qubit gates, and tells the exact count."""
     special = unitary / np.linalg.det(unitary) ** 0.25
     gamma = special @ _YY @ special.T @ _YY
     if abs(np.trace(gamma).imag) > CERTAIN:

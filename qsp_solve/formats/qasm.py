@@ -70,6 +70,8 @@ def _as_version_2(code: str) -> tuple[str, float] | None:
         phase = sum(real_value(angle) for angle in re.findall(r"\bgphase\s*\(([^;]*)\)\s*;", code))
     except InputError:
         return None
+    for name in set(re.findall(r"\bgate\s+(\w+)", code)):  # qelib1.inc may have that name too
+        code = re.sub(rf"\b{name}\b", f"own_{name}", code)
     for pattern, replacement in _VERSION_2_SPELLINGS:
         code = re.sub(pattern, replacement, code)
     return (code, phase) if re.match(r"\s*OPENQASM 2", code) else None

@@ -1,4 +1,4 @@
-"""The ESOP with the fewest product terms, by SAT (Riener et al., as in Mozafari, section 2.4)."""
+"""The ESOP with the fewest product terms, by SAT (Mozafari, section 2.4)."""
 
 from collections.abc import Callable
 from itertools import count, pairwise

@@ -10,7 +10,8 @@ from qsp_solve.core.arrays import Floats, Ints, to_indices
 from qsp_solve.core.coupling import Coupling
 from qsp_solve.core.matrices import IDENTITY, X, from_entries, ry
 from qsp_solve.core.state import State
-from qsp_solve.search import beam_kernel as kernel
+from qsp_solve.search import beam_moves as kernel
+from qsp_solve.search.beam_offers import BINS_PER_BIT, Offers, list_moves
 from qsp_solve.search.bitsets import ENTROPY, MAX_TERMS, Node, scratch
 from qsp_solve.search.trail import Trail
 from qsp_solve.segment.table import signs, walk_of
@@ -87,10 +88,10 @@ def follow(trail: Trail, move: Ints) -> None:
     trail.arrive(Node(columns, alive, amplitudes))
 
 
-def _offers(state: State, coupling: Coupling, width: int, entropies: Floats) -> kernel.Offers:
+def _offers(state: State, coupling: Coupling, width: int, entropies: Floats) -> Offers:
     prices, room = kernel.MAX_PRICE + 1, ROOM * width + 4096
-    bins = int(entropies[: state.num_terms + 1].max() * state.num_qubits * kernel.BINS_PER_BIT) + 4
-    return kernel.Offers(
+    bins = int(entropies[: state.num_terms + 1].max() * state.num_qubits * BINS_PER_BIT) + 4
+    return Offers(
         moves=np.empty((prices, room, kernel.MOVE_SIZE), np.int64),
         scores=np.empty((prices, room)),
         counts=np.zeros(prices, np.int64),
@@ -108,12 +109,12 @@ def _offers(state: State, coupling: Coupling, width: int, entropies: Floats) -> 
 def _list_moves(
     level: kernel.Level,
     spent: int,
-    offers: kernel.Offers,
+    offers: Offers,
     space: tuple[Ints, Ints],
     waiting: dict[int, list[_Batch]],
 ) -> None:
     offers.counts[:], offers.histogram[:], offers.cutoffs[:] = 0, 0, offers.histogram.shape[1] - 1
-    kernel.list_moves(level, spent, offers, *space)
+    list_moves(level, spent, offers, *space)
     for price in np.flatnonzero(offers.counts).tolist():
         scores = offers.scores[price, : offers.counts[price]]
         kept = np.argpartition(scores, min(offers.wanted, len(scores)) - 1)[: offers.wanted]

@@ -1,4 +1,4 @@
-"""Dicke states by split and shift (Bärtschi and Eidenbenz), each gate built over its care inputs.
+"""Dicke states by split and shift, each gate built over its care inputs.
 
 The ones still to be placed stand in a block that ends at the qubit `last`. A round decides that
 qubit: with l ones on n qubits left, it stays 1 with probability l / n, and otherwise its 1 moves

@@ -1,4 +1,4 @@
-"""A permutation as 2n - 1 single-target gates, by Young subgroups (De Vos and Van Rentergem)."""
+"""A permutation as 2n - 1 single-target gates, by Young subgroups (Mozafari, section 4.1)."""
 
 from collections.abc import Sequence
 from typing import NamedTuple

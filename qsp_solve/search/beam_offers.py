@@ -1,39 +1,31 @@
-"""The compiled steps of the beam search: list a level's moves, and carry out the chosen ones.
+"""The kernel that lists the most promising moves out of one level of the beam."""
 
-A move is a CNOT, or a segment on one or two controls. The controls cut the terms into cells. A
-segment merges every cell that consists of pairs with one ratio, and may flip the target on any
-cell. With one free angle for each cell, it costs one CNOT fewer than it has cells.
-"""
-
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from qsp_solve.core.arrays import Complexes, Floats, Ints
 from qsp_solve.core.kernels import inner_kernel, kernel, lowest_bit, popcount
+from qsp_solve.search.beam_moves import (
+    FIRST,
+    MERGED,
+    MOVE_SIZE,
+    PARENT,
+    SECOND,
+    SIDES,
+    TARGET,
+    Level,
+    cut_into_cells,
+)
 from qsp_solve.search.bitsets import (
     entropy,
     find_pairs,
     has_one_ratio,
     live_qubits,
     mix,
-    reset_separable,
 )
 
-# A move is a row of integers. `merged` and `sides` have one bit for each cell: whether it is
-# merged, and where its pairs end up or whether its target is flipped. A CNOT merges nothing.
-PARENT, TARGET, FIRST, SECOND, MERGED, SIDES, MOVE_SIZE = range(7)
-MAX_PRICE = 3
 BINS_PER_BIT = 16
-
-
-class Level(NamedTuple):
-    """The nodes that the same number of CNOTs reaches."""
-
-    columns: Ints
-    alive: Ints
-    amplitudes: Complexes
 
 
 class Offers(NamedTuple):
@@ -125,7 +117,7 @@ def _list_merges(
         first, second = both // len(columns), both % len(columns)
         if first > second or not controls >> first & controls >> second & 1:
             continue
-        _cut(columns, alive, first, second, cells)
+        cut_into_cells(columns, alive, first, second, cells)
         merged, filled, left = 0, 0, alive
         for cell in range(4):
             filled |= (cells[cell] != 0) << cell
@@ -211,14 +203,6 @@ def _key(columns: Ints, alive: int, salts: Ints) -> int:
 
 
 @inner_kernel
-def _cut(columns: Ints, alive: int, first: int, second: int, cells: Ints) -> None:
-    for cell in range(4):
-        cells[cell] = (
-            alive & (columns[first] ^ (cell & 1) - 1) & (columns[second] ^ (cell >> 1) - 1)
-        )
-
-
-@inner_kernel
 def _mergeable(cells: Ints, paired: int, column: int, partners: Ints, amplitudes: Complexes) -> int:
     """The paired cells that have one ratio each, and whose ratios one Rz makes real."""
     merged, phase = 0, 0j
@@ -230,71 +214,3 @@ def _mergeable(cells: Ints, paired: int, column: int, partners: Ints, amplitudes
             if abs((ratio * phase).imag) <= 1e-12 * abs(ratio):
                 merged |= 1 << cell
     return merged
-
-
-@kernel
-def carry_out(
-    columns: Ints,
-    alive: int,
-    amplitudes: Complexes,
-    move: Ints,
-    paired: Ints,
-    partners: Ints,
-    plan: Floats,
-) -> int:
-    """Apply a move in place, and return the slots left.
-
-    For a segment, `plan[cell]` gets whether the cell is reflected and the angle that 0 goes to,
-    and `plan[4, 0]` the phase that a first gate gives the target's 1 side.
-    """
-    target, column = move[TARGET], columns[move[TARGET]]
-    if not move[MERGED]:
-        columns[target] ^= columns[move[FIRST]]
-        return alive
-    cells = np.empty(4, np.int64)
-    _cut(columns, alive, move[FIRST], move[SECOND], cells)
-    find_pairs(columns, alive, paired, partners)
-    leader, filled = lowest_bit(move[MERGED]), 0
-    slot = lowest_bit(cells[leader] & ~column)
-    ratio = amplitudes[partners[target, slot]] / amplitudes[slot]
-    phase = (np.conj(ratio) if ratio.real >= 0 else -np.conj(ratio)) / abs(ratio)
-    plan[4, 0] = math.atan2(phase.imag, phase.real)
-    for slot in range(len(amplitudes)):
-        amplitudes[slot] *= phase if column >> slot & 1 else 1
-    for cell in range(4):
-        filled += cells[cell] != 0
-    for cell in range(4):
-        # The walks are (first), (first, second) and (first, second, first).
-        reflected = (
-            1 ^ popcount((cell ^ leader) & (1 if filled == 2 else 3 if filled == 3 else 2)) & 1
-        )
-        sign, side, is_merged = 1 - 2 * reflected, move[SIDES] >> cell & 1, move[MERGED] >> cell & 1
-        angle, slots = math.pi * side, cells[cell] & ~column if is_merged else cells[cell]
-        columns[target] ^= slots if side else 0
-        while slots:
-            slot = lowest_bit(slots)
-            slots &= slots - 1
-            if is_merged:
-                other = partners[target, slot]
-                slope = (amplitudes[other] / amplitudes[slot]).real
-                angle = math.pi * side - sign * 2 * math.atan(slope)
-                amplitudes[slot] *= math.hypot(1, slope)
-                alive ^= 1 << other
-            elif column >> slot & 1 and reflected != side:
-                amplitudes[slot] = -amplitudes[slot]
-        plan[cell, 0], plan[cell, 1] = reflected, angle
-    for qubit in range(len(columns)):
-        columns[qubit] &= alive
-    return alive
-
-
-@kernel
-def carry_out_all(level: Level, moves: Ints, paired: Ints, partners: Ints) -> None:
-    """Turn copies of the parents into their children."""
-    plan = np.empty((5, 2))
-    for node in range(len(moves)):
-        columns, amplitudes = level.columns[node], level.amplitudes[node]
-        alive = carry_out(
-            columns, level.alive[node], amplitudes, moves[node], paired, partners, plan
-        )
-        level.alive[node] = reset_separable(columns, alive, amplitudes, paired, partners)

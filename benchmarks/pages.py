@@ -1,0 +1,33 @@
+"""Puts measured tables and plots into the docs."""
+
+import re
+import time
+from pathlib import Path
+
+DOCS = Path(__file__).resolve().parent.parent / "docs"
+
+
+def timed(function, *arguments, **options):
+    start = time.perf_counter()
+    return function(*arguments, **options), time.perf_counter() - start
+
+
+def write_table(name, rows):
+    """Print the rows, and replace the table of that name in docs/benchmarks.md."""
+    columns = list(rows[0])
+    lines = [columns, ["---" if isinstance(rows[0][c], str) else "---:" for c in columns]]
+    lines += [[_cell(row.get(column)) for column in columns] for row in rows]
+    table = "\n".join(f"| {' | '.join(line)} |" for line in lines)
+    print(f"\n{name}\n{table}", flush=True)
+    page = DOCS / "benchmarks.md"
+    pattern = rf"(<!-- table: {name} -->\n)(\|.*\n)*"
+    text, count = re.subn(pattern, lambda match: f"{match[1]}{table}\n", page.read_text())
+    if count != 1:
+        raise SystemExit(f"docs/benchmarks.md has no place for the table {name}")
+    page.write_text(text)
+
+
+def _cell(value):
+    if isinstance(value, float):
+        return f"{value:,.0f}" if value >= 100 else f"{value:.3g}" if value >= 1 else f"{value:.2g}"
+    return "" if value is None else f"{value:,}" if isinstance(value, int) else value

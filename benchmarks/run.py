@@ -1,0 +1,22 @@
+"""Rebuilds the tables and plots of docs/benchmarks.md: all of them, or those named."""
+
+import sys
+from importlib import import_module
+
+BENCHMARKS = (
+    "states",
+    "speed",
+    "numeric",
+    "segments",
+    "esop",
+    "circuits",
+    "structured",
+    "line",
+    "limits",
+)
+
+if __name__ == "__main__":
+    if unknown := set(sys.argv[1:]) - set(BENCHMARKS):
+        raise SystemExit(f"unknown benchmark {unknown.pop()}; choose from {', '.join(BENCHMARKS)}")
+    for name in sys.argv[1:] or BENCHMARKS:
+        import_module(name).main()
