@@ -1,4 +1,4 @@
-"""Other tools' circuits. qclib and BQSKit come with the `peers` extra, and are skipped without it."""
+"""Other tools' circuits. qclib and BQSKit come with the `peers` extra, and are optional."""
 
 from importlib.util import find_spec
 

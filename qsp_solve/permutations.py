@@ -1,8 +1,10 @@
 """The entry point for a permutation of the basis states."""
 
+import math
 import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -56,9 +58,15 @@ def synthesize_permutation(
     images = as_permutation(permutation, bit_order)
     width = len(images).bit_length() - 1
     with budget.catching_interrupt(), one_blas_thread():
-        search = _Search(images, as_coupling(coupling, width), rewire, seed, budget, progress)
-        for level in EFFORTS[: EFFORTS.index(last_effort) + 1]:
+        graph = as_coupling(coupling, width)
+        # The plain search runs in any case, so that rewiring never costs more.
+        searches = [
+            _Search(images, graph, moves, seed, budget, progress)
+            for moves in sorted({False, rewire})
+        ]
+        for level, search in product(EFFORTS[: EFFORTS.index(last_effort) + 1], searches):
             search.run(level)
+        search = min(searches, key=lambda found: found.best.cnots if found.best else math.inf)
         assert search.best
         unitary = search.unitary()
         circuit = oriented(search.best, search.coupling).to_circuit()

@@ -6,12 +6,12 @@ import threading
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from reference import EXAMPLES, assert_fits, brute_force_k, planted_table, seeds, small_tables
+from reference import EXAMPLES, ROOT, assert_fits, brute_force_k, planted_table, seeds, small_tables
 
 import qsp_solve as qs
 
 ENCODINGS = ["search", "sat", "cpsat", "cpsat-grid", "milp", "enumerate"]
-VertexTables = runpy.run_path(EXAMPLES / "own_encoding.py")["VertexTables"]
+VertexTables = runpy.run_path(ROOT / "encodings/own_encoding.py")["VertexTables"]
 HARD = planted_table(9, 60, 40, seed=1)
 
 
@@ -81,7 +81,7 @@ def test_an_encoding_is_found_by_entry_point(tmp_path, monkeypatch):
         "[qsp_solve.encodings]\nmine = own_encoding:VertexTables\n"
     )
     monkeypatch.syspath_prepend(tmp_path)
-    monkeypatch.syspath_prepend(EXAMPLES)
+    monkeypatch.syspath_prepend(ROOT / "encodings")
     assert qs.solve_segment(EXAMPLES / "table.json", encoding="mine").encoding == "vertex-tables"
     with pytest.raises(ValueError, match=r"search.*mine"):
         qs.solve_segment(EXAMPLES / "table.json", encoding="yours")

@@ -1,0 +1,28 @@
+"""Files in each released format. They are never rewritten: every later release must open them."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import qsp_solve as qs
+from qsp_solve.formats.circuits import as_circuit
+
+STORED = Path(__file__).parent / "stored"
+
+
+def test_a_certificate_of_version_1(command):
+    assert command("check-proof", STORED / "certificate-1.json", STORED / "table-1.json")[0] == 0
+
+
+def test_a_table_of_version_1():
+    table = json.loads((STORED / "table-1.json").read_text())
+    assert qs.Segment.from_dict(table).to_dict() == table
+
+
+def test_a_state_and_its_result_of_version_1(command):
+    assert command("verify", STORED / "result-1.json", STORED / "state-1.json")[0] == 0
+    assert qs.simulate(as_circuit(STORED / "result-1.json")) == pytest.approx(
+        np.array([0.6, 0, 0, 0.8j])
+    )
