@@ -67,7 +67,8 @@ def solve_segment(
         constructed = None
         if not outcome or not outcome.template:
             constructed = constructed_template(table)
-            ceiling = constructed.cnots if constructed else CEILING
+            # A named encoding also finds its own template, even if the constructed one is as short.
+            ceiling = constructed.cnots + (encoding != "auto") if constructed else CEILING
             outcome = search(solver, ceiling=ceiling, on_attempt=progress)
         elif progress:
             for attempt in outcome.attempts:
@@ -77,6 +78,11 @@ def solve_segment(
         raise InputError(
             f"no template was found for {len(table):,} rows on {table.num_controls} controls; "
             "give at most 2,048 rows, or at most 20 controls"
+        )
+    if outcome.lower_bound > template.cnots:
+        raise VerificationError(
+            f"the encoding {solver.name!r} refuted K = {template.cnots}, for which a template "
+            "exists; answer 'unknown' unless there is a proof"
         )
     found = SegmentResult(
         segment=segment,

@@ -87,12 +87,13 @@ def test_an_encoding_is_found_by_entry_point(tmp_path, monkeypatch):
         qs.solve_segment(EXAMPLES / "table.json", encoding="yours")
 
 
-def test_a_template_that_does_not_fit_is_caught():
+@pytest.mark.parametrize("verdict", ["found", "refuted"])
+def test_a_wrong_verdict_is_caught(verdict):
     class Hasty:
         name = "hasty"
 
         def decide(self, problem, cnots):
-            return qs.Decision("found", [0] * cnots)
+            return qs.Decision(verdict, [0] * cnots)
 
     with pytest.raises(qs.VerificationError, match="hasty"):
         qs.solve_segment(EXAMPLES / "table.json", encoding=Hasty())
