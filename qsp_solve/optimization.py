@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from qsp_solve.bounds.state_bound import coupled_lower_bound
 from qsp_solve.core.arrays import Ints
 from qsp_solve.core.budget import Budget
 from qsp_solve.core.circuit import NO_CONTROL, Circuit
@@ -15,6 +16,7 @@ from qsp_solve.core.gatelist import GateList
 from qsp_solve.core.limits import MAX_DENSE_QUBITS
 from qsp_solve.core.options import require_effort, require_seed
 from qsp_solve.core.result import Result, scope_of
+from qsp_solve.core.state import State
 from qsp_solve.core.threads import one_blas_thread
 from qsp_solve.formats.circuits import as_circuit
 from qsp_solve.formats.couplings import as_coupling
@@ -88,7 +90,14 @@ def optimize(
             rest = oriented(
                 route_operator(GateList.from_circuit(rest), graph)[0], graph
             ).to_circuit()
-        bound = 0 if kept else job.lower_bound
+        # The bound is for the whole device: idle qubits may offer a shorter way.
+        bits = np.zeros((given.num_qubits, state.num_terms), np.uint8)
+        bits[qubits] = state.bits
+        bound = (
+            0
+            if kept
+            else coupled_lower_bound(State(bits, state.amplitudes), graph, 0, budget.expired)
+        )
     return OptimizeResult(
         circuit=_followed_by(shorter, qubits, rest),
         lower_bound=bound,
@@ -163,6 +172,7 @@ def _improve(job: Job, given: GateList, method: str) -> list[SegmentReport]:
         return []
     job.take([Candidate(given, "input")])
     job.run(rewrite)
+    job.take(filter(None, [quick]))
     if method == "auto" and not job.should_stop():
         job.take(filter(None, [by_parts(afresh, auto)]))
     return peephole.reports

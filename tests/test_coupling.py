@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from qiskit import QuantumCircuit
 from qiskit.quantum_info import Operator, Statevector, random_unitary
 from qiskit.transpiler import CouplingMap
 from reference import assert_prepares, random_circuit, random_terms, random_vector, seeds, uniform
@@ -105,3 +106,16 @@ def test_coupling_files(command, text):
         "cx q[2],q[1];",
     }
     assert command("prepare", "w:3", "--coupling", "star")[0] == 2
+
+
+def test_an_optimised_circuits_bound_allows_for_ways_through_idle_qubits():
+    circuit = QuantumCircuit(7)
+    circuit.h(0), circuit.cx(0, 1)
+    for qubit in range(1, 5):  # carries one half of a Bell pair the long way round the ring
+        circuit.cx(qubit, qubit + 1), circuit.cx(qubit + 1, qubit)
+    options = {"coupling": "ring", "effort": "fast"}
+    assert (
+        qs.optimize(circuit, **options).lower_bound
+        <= qs.prepare(Statevector(circuit), **options).cnots
+        == 3
+    )

@@ -133,3 +133,17 @@ def test_the_success_curve_is_near_the_papers(command):
     assert (below, at, above) == (0, pytest.approx(0.08, abs=0.07), pytest.approx(0.94, abs=0.07))
     assert error_bars(50, 100) == pytest.approx((0.45, 0.55), abs=1e-3)
     assert error_bars(0, 100) == pytest.approx((0, 0.005), abs=1e-4)
+
+
+@pytest.mark.parametrize("name", ["dicke:8,4", "dicke:14,7", "cyclic:20,7", "truth:5,96696996"])
+def test_a_fidelity_never_costs_more_than_the_exact_construction(name):
+    assert (
+        qs.prepare(name, effort="fast", fidelity=0.9).cnots <= qs.prepare(name, effort="fast").cnots
+    )
+
+
+@pytest.mark.parametrize("method", ["beam", "astar", "dependency", "bdd", "paths", "random"])
+def test_a_fidelity_may_leave_a_single_term(method):
+    assert qs.prepare([0.99**0.5, 0, 0, 0.1], method=method, fidelity=0.9).cnots <= (
+        method == "paths"
+    )

@@ -187,3 +187,7 @@ def test_long_openqasm_3_takes_a_shortcut_with_the_same_result(monkeypatch, seed
         found = as_circuit(text)
     assert np.allclose(qs.simulate(found), qs.simulate(wanted))
     assert found._readout == wanted._readout
+
+
+def test_out_of_time_a_fresh_circuit_still_counts():
+    assert qs.optimize(random_circuit(5, 400), time_limit=0.5).cnots <= 26

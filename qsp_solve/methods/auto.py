@@ -19,6 +19,8 @@ def auto(job: Job) -> Iterator[Candidate]:
         yield from constructive(job)
     if job.effort == "fast":
         return
+    if job.state.num_terms < job.goal.num_terms <= 128 and _has_repeats(job.goal):
+        yield from job.exactly(find_method("beam"))
     for name in _searches(job):
         if job.should_stop():
             return
@@ -32,6 +34,8 @@ def constructive(job: Job) -> Iterator[Candidate]:
     if state.num_terms * state.num_qubits < 1 << state.num_qubits or state.num_terms <= 32:
         yield from cardinality_reduction(job)
     yield from qubit_reduction(job)
+    if state.num_terms < job.goal.num_terms:
+        yield from job.exactly(constructive)
 
 
 def _searches(job: Job) -> Iterator[str]:

@@ -32,6 +32,9 @@ REMAINDER_WORK = {"fast": 2e3, "normal": 3e4, "high": 5e5}
 def beam(job: Job) -> Iterator[Candidate]:
     for start in _starts(job):
         live = start.live_qubits()
+        if not len(live):
+            yield Candidate(start.finish(), NAME)
+            continue
         state = State(start.bits[live], start.amplitudes)
         # On a sparse graph, a free search that is routed afterwards sometimes still wins.
         free, graph = Coupling.complete(len(live)), job.coupling.to_search_on(live)

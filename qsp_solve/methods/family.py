@@ -11,7 +11,7 @@ from qsp_solve.structured.families import family_circuit, family_of, is_uniform
 
 
 def family(job: Job) -> Iterator[Candidate]:
-    state = job.state
+    state = job.goal
     if job.effort != "fast" or not is_uniform(state):
         return
     # A Dicke state is the same in every order, so it may follow the coupling.

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Protocol
 
@@ -85,6 +85,14 @@ class Job:
     def for_part(self, state: State, qubits: Ints) -> "Job":
         """An exact job for a state that a method needs on its way."""
         return Job(state, self.effort, self.seed, self.budget, self.coupling.to_search_on(qubits))
+
+    def exactly(self, method: Method) -> Iterator[Candidate]:
+        """A method's circuits for the whole goal. Dropping terms can ruin a cheap structure."""
+        twin = replace(self, infidelity=0.0, progress=None, limit=self.ceiling)
+        twin.effort = self.effort
+        for candidate in method(twin):
+            twin.take([candidate])
+            yield candidate
 
     def should_stop(self) -> bool:
         """Never true before there is a circuit to return."""

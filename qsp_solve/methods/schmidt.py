@@ -26,7 +26,7 @@ def schmidt(job: Job) -> Iterator[Candidate]:
     )
     allowance = max(EXACT, job.infidelity**0.5)
     rank = rank_within(weights, allowance)
-    plan = Plan.within([lower[:rank].T, upper[:, :rank]], WORK[job.effort])
+    plan = Plan.within([lower[:rank].T, upper[:, :rank]], WORK[job.effort], 1 << width)
     if not plan or plan.least_cnots + rank / 2 >= job.ceiling:
         return
     gates, shared = GateList(width), (rank - 1).bit_length()

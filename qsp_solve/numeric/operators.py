@@ -65,7 +65,7 @@ class UnitarySearch:
         if best.cnots <= floor or self.budget.expired():
             return
         if best.num_qubits > MAX_SEARCHED_QUBITS:
-            plan = Plan.within([unitary], LEAF_WORK[effort])
+            plan = Plan.within([unitary], LEAF_WORK[effort], unitary.size)
             if plan and plan.least_cnots < 0.97 * best.cnots:
                 for circuit in (
                     plan.carry_out([coupling], self.seed, self.budget, self.executor) or []

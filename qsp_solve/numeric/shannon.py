@@ -1,5 +1,6 @@
 """The quantum Shannon decomposition of isometries, down to leaves that are fitted."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
@@ -21,6 +22,7 @@ from qsp_solve.segment.table import walk_of, walsh_transform
 from qsp_solve.segment.walsh import gray_controls
 
 MAX_LEAF_QUBITS = 6
+CHECK_WORK = 30
 
 
 @dataclass(frozen=True)
@@ -36,21 +38,32 @@ class Plan:
         return cls([len(matrix).bit_length() - 1 for matrix in isometries], pieces)
 
     @classmethod
-    def within(cls, isometries: Sequence[Complexes], work: float) -> "Plan | None":
-        """The plan with the largest leaves that the work can pay for."""
+    def within(
+        cls, isometries: Sequence[Complexes], work: float, checked_size: int
+    ) -> "Plan | None":
+        """The plan with the largest leaves that the work can pay for, with their checks.
+
+        Each leaf costs the simulator a few passes over `checked_size` amplitudes.
+        """
         for leaf_qubits in range(MAX_LEAF_QUBITS, 2, -1):
-            if (plan := cls.of(isometries, leaf_qubits)).work <= work:
-                return plan
+            shapes = sum(
+                (_leaf_shapes(*m.shape, 1 << leaf_qubits) for m in isometries),
+                Counter[tuple[int, int]](),
+            )
+            goals = [
+                (Goal.of_isometry(np.eye(*shape) + 0j), count) for shape, count in shapes.items()
+            ]
+            each = CHECK_WORK * checked_size
+            if (
+                sum(count * (fit_work(g, g.generic_size(), False) + each) for g, count in goals)
+                <= work
+            ):
+                return cls.of(isometries, leaf_qubits)
         return None
 
     @property
     def leaves(self) -> list[Complexes]:
         return [p for pieces in self.pieces for p in pieces if not isinstance(p, GateList)]
-
-    @property
-    def work(self) -> float:
-        goals = map(Goal.of_isometry, self.leaves)
-        return sum(fit_work(goal, goal.generic_size(), False) for goal in goals)
 
     @property
     def least_cnots(self) -> int:
@@ -104,6 +117,15 @@ def _fit_leaf(budget: Budget, job: tuple[Complexes, Ints, tuple[int, int, int]])
 def _completed(isometry: Complexes) -> Complexes:
     rest = np.linalg.qr(isometry, mode="complete")[0][:, isometry.shape[1] :]
     return np.hstack([isometry, rest]).astype(complex)
+
+
+def _leaf_shapes(rows: int, columns: int, leaf_rows: int) -> Counter[tuple[int, int]]:
+    """What `_pieces` would leave, without the work of decomposing."""
+    if rows <= leaf_rows:
+        return Counter({(rows, columns): 1})
+    shapes = _leaf_shapes(rows // 2, min(columns, rows // 2), leaf_rows)
+    shapes[leaf_rows, leaf_rows] += (2 + (columns > rows // 2)) * (rows // 2 // leaf_rows) ** 2
+    return shapes
 
 
 def _pieces(unitary: Complexes, columns: int, leaf_qubits: int) -> Iterator[GateList | Complexes]:
