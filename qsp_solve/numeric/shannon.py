@@ -47,11 +47,12 @@ class Plan:
         """
         for leaf_qubits in range(MAX_LEAF_QUBITS, 2, -1):
             shapes = sum(
-                (_leaf_shapes(*m.shape, 1 << leaf_qubits) for m in isometries),
+                (_leaf_shapes(len(m), m.shape[1], 1 << leaf_qubits) for m in isometries),
                 Counter[tuple[int, int]](),
             )
             goals = [
-                (Goal.of_isometry(np.eye(*shape) + 0j), count) for shape, count in shapes.items()
+                (Goal.of_isometry(np.eye(*shape).astype(complex)), count)
+                for shape, count in shapes.items()
             ]
             each = CHECK_WORK * checked_size
             if (
