@@ -7,13 +7,10 @@ from typing import Any
 import numpy as np
 
 from qsp_solve.bounds.state_bound import coupled_lower_bound
-from qsp_solve.core.arrays import Ints
 from qsp_solve.core.budget import Budget
-from qsp_solve.core.circuit import NO_CONTROL, Circuit
-from qsp_solve.core.coupling import Coupling
+from qsp_solve.core.circuit import NO_CONTROL
 from qsp_solve.core.errors import require_known
 from qsp_solve.core.gatelist import GateList
-from qsp_solve.core.limits import MAX_DENSE_QUBITS
 from qsp_solve.core.options import require_effort, require_seed
 from qsp_solve.core.result import Result, scope_of
 from qsp_solve.core.state import State
@@ -23,12 +20,11 @@ from qsp_solve.formats.couplings import as_coupling
 from qsp_solve.methods.auto import auto
 from qsp_solve.methods.job import Candidate, Job
 from qsp_solve.methods.parts import by_parts
-from qsp_solve.reduction.dressing import Groups, renumbered
 from qsp_solve.reduction.routing import oriented, route_operator
+from qsp_solve.rewrite.cutting import followed_by, opening_part
 from qsp_solve.rewrite.peephole import Peephole, SegmentReport
 from qsp_solve.rewrite.resynthesis import Resynthesiser
 from qsp_solve.simulator.check import final_state, verified
-from qsp_solve.simulator.opening import cnots_that_fit
 
 STATE_ONLY = " that gives the same state from all zeros; the unitary is not kept"
 PEEPHOLE_WORK = {"fast": 1e7, "normal": 1e8, "high": 2e9}
@@ -78,7 +74,7 @@ def optimize(
     with budget.catching_interrupt(), one_blas_thread():
         given = as_circuit(circuit)
         graph = as_coupling(coupling, given.num_qubits)
-        qubits, opening, rest = _opening_part(given, graph)
+        qubits, opening, rest = opening_part(given, graph)
         state = final_state(opening)[0]
         job = Job(state.without_dust(), *options, coupling=graph.on(qubits), progress=progress)
         reports = _improve(job, GateList.from_circuit(opening), method)
@@ -99,7 +95,7 @@ def optimize(
             else coupled_lower_bound(State(bits, state.amplitudes), graph, 0, budget.expired)
         )
     return OptimizeResult(
-        circuit=_followed_by(shorter, qubits, rest),
+        circuit=followed_by(shorter, qubits, rest),
         lower_bound=bound,
         scope=scope_of(graph) + STATE_ONLY + _kept_note(opening.cnots, kept),
         method=job.best.method,
@@ -109,42 +105,6 @@ def optimize(
         input_cnots=given.cnots,
         kept_cnots=kept,
         segments=tuple(replace(report, target=int(qubits[report.target])) for report in reports),
-    )
-
-
-def _opening_part(given: Circuit, coupling: Coupling) -> tuple[Ints, Circuit, Circuit]:
-    """The qubits of the part to optimise, that part on them, and all the other gates."""
-    groups, count = Groups(given._controls, given._targets), given.cnots
-    if len(np.unique(groups.pairs)) > MAX_DENSE_QUBITS:
-        count = cnots_that_fit(_gates_at(given, groups.order[: groups.starts[count]]))
-    qubits = np.union1d(groups.pairs[:count], [] if count else [0]).astype(np.int64)
-    if not coupling.on(qubits).is_connected:  # other qubits have to lend their wires
-        qubits = np.arange(given.num_qubits)
-    first, others = np.split(groups.order, [groups.starts[count]])
-    opening = _gates_at(given, first)
-    controls, targets = (
-        renumbered(wires, qubits) for wires in (opening._controls, opening._targets)
-    )
-    return (
-        qubits,
-        Circuit(len(qubits), 0.0, controls, targets, opening._angles),
-        _gates_at(given, others),
-    )
-
-
-def _gates_at(circuit: Circuit, places: Ints) -> Circuit:
-    arrays = ("_controls", "_targets", "_angles")
-    return replace(circuit, **{name: getattr(circuit, name)[places] for name in arrays})
-
-
-def _followed_by(opening: Circuit, qubits: Ints, rest: Circuit) -> Circuit:
-    """The verified gates and the kept ones, both exactly as they are."""
-    return replace(
-        rest,
-        global_phase=opening.global_phase + rest.global_phase,
-        _controls=np.append(np.append(qubits, NO_CONTROL)[opening._controls], rest._controls),
-        _targets=np.append(qubits[opening._targets], rest._targets),
-        _angles=np.vstack([opening._angles, rest._angles]),
     )
 
 

@@ -12,6 +12,7 @@ from qsp_solve.core.errors import InputError, quoted
 from qsp_solve.core.limits import MAX_DENSE_QUBITS
 from qsp_solve.core.options import require_effort, require_seed
 from qsp_solve.core.result import Result, scope_of
+from qsp_solve.core.state import State
 from qsp_solve.core.threads import one_blas_thread
 from qsp_solve.formats.couplings import as_coupling
 from qsp_solve.formats.states import StateLike, as_state_or_diagram, listed
@@ -76,11 +77,7 @@ def prepare(
             for found in compact.run(method):
                 if progress:
                     progress(found.gates.cnots, found.method)
-            best, infidelity, bound = (
-                compact.best,
-                0.0,
-                0 if infidelity else diagram_lower_bound(wanted),
-            )
+            best, bound = compact.best, 0 if infidelity else diagram_lower_bound(wanted)
         else:
             wanted = listed(wanted)
             job = Job(wanted, *options, graph, infidelity, executor, progress)
@@ -92,12 +89,14 @@ def prepare(
             )
         ancillas = tuple(range(wanted.num_qubits, best.gates.num_qubits))
         circuit = (best.gates if ancillas else oriented(best.gates, graph)).to_circuit()
-        circuit, error = verified(circuit, wanted, best.method, infidelity)
+        circuit, error = verified(
+            circuit, wanted, best.method, infidelity if isinstance(wanted, State) else 0
+        )
     return Result(
         circuit=circuit,
         lower_bound=bound,
         scope=scope_of(graph, ancillas=bool(ancillas))
-        + (f" that reaches the fidelity {fidelity}" if _infidelity(fidelity) else ""),
+        + (f" that reaches the fidelity {fidelity}" if infidelity else ""),
         method=best.method,
         error=error,
         seconds=budget.elapsed(),

@@ -102,6 +102,8 @@ def test_short_files_that_could_be_misread(tmp_path, text, vector):
         ("00,(0.6)\n11,0.8", "line 1: .* negative"),
         ("about 0.6,0\n0.8,0", "line 1"),
         ("bits,magnitude,phase\n0,0.6,0\n1,0.8,1", "phases"),
+        ("0,3\n1,4", "decimal comma, or two columns"),
+        ('{"0": 0.6, "1": "x"}', "key '1'"),
         ("0.5 0 0 0\n" * 4, "matrix"),
         ('{"amplitudes":\n[1, 0,]}', "line 2"),
         ('{"amplitudes": [1, 0], "version": 2}', "upgrade"),

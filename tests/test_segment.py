@@ -118,3 +118,14 @@ def test_the_walsh_walk_follows_a_sparse_spectrum():
 def test_bad_tables_are_refused(table, cause):
     with pytest.raises(ValueError, match=cause):
         qs.Segment.from_dict(table)
+
+
+@pytest.mark.parametrize("noise", [5e-11, 2.5e-10, 4e-10, 1e-9, 1e-8])
+@pytest.mark.parametrize("encoding", ["auto", "search", "sat"])
+def test_noise_around_the_tolerance(encoding, noise):
+    table = {"rows": {"00": [0, 0], "01": [0, 1], "10": [0, noise], "11": [0, 1]}}
+    found = qs.solve_segment(table, encoding=encoding)
+    assert_fits(found, table)
+    assert found.lower_bound <= found.cnots
+    assert found.cnots == 1 or noise > 1e-10
+    assert found.cnots == 3 or noise < 1e-8

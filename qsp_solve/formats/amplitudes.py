@@ -66,10 +66,17 @@ def from_terms(terms: Mapping[Any, Any], num_qubits: int | None = None) -> State
         )
     if len(set(keys)) < len(keys):
         raise InputError("a bit string is repeated; give each one once")
-    amplitudes = np.array([amplitude(value) for value in terms.values()], complex)
+    amplitudes = np.array([_amplitude_at(key, value) for key, value in terms.items()], complex)
     require_listable(width, int(np.count_nonzero(amplitudes)))
     characters = np.frombuffer("".join(keys).encode(), np.uint8).reshape(len(keys), width)
     return State(characters.T[::-1] & np.uint8(1), amplitudes).select(amplitudes != 0)
+
+
+def _amplitude_at(key: str, value: Any) -> complex:
+    try:
+        return amplitude(value)
+    except InputError as error:
+        raise InputError(f"key {quoted(key)}: {error}") from None
 
 
 def _bit_string(key: Any) -> str:

@@ -1,6 +1,7 @@
 """Splits a text table into cells, as spreadsheets, numpy and people write them."""
 
 import csv
+import math
 import re
 from typing import NamedTuple
 
@@ -27,7 +28,7 @@ def split_table(text: str, decimal_commas: bool = True) -> tuple[list[str], list
     ]
     if not lines:
         raise InputError("the file holds no data; check the path")
-    delimiter = _delimiter([line for _, line in lines[-64:]], decimal_commas)
+    delimiter = _delimiter([line for _, line in lines], decimal_commas)
     table = [Line(number, _cells(line, delimiter, number)) for number, line in lines]
     titles, width = 0, len(table[-1].cells)
     while titles < len(table) and _is_title(table[titles].cells, width):
@@ -82,11 +83,24 @@ def _delimiter(lines: list[str], decimal_commas: bool) -> str:
         return ","
     if re.search(r"[\d>⟩]:?\s+[-+]?\d+,\d", last):  # blanks divide, and commas are decimal
         return " "
-    # One column of decimal commas reads as whole numbers in two columns, which no state is.
-    decimals = [re.fullmatch(r"\s*-?[01](,\d+)?([eE][-+]?\d+)?\s*", line) for line in lines[1:]]
-    if all(decimals) and any(re.search(r",\d*[2-9]", line) for line in lines):
-        return " "
-    return ","
+    return " " if _is_one_column_of_decimals(lines) else ","
+
+
+def _is_one_column_of_decimals(lines: list[str]) -> bool:
+    """Lines such as 0,6 may also be two columns of whole numbers. A norm of one decides."""
+    numbers = [line for line in lines if not re.search(r"[A-DF-Za-df-z]", line)]
+    if any("," in line for line in set(lines) - set(numbers)):  # a header with two names
+        return False
+    if not all(re.fullmatch(r"\s*-?[01](,\d+)?([eE][-+]?\d\d?)?\s*", line) for line in numbers):
+        return False
+    if all(re.fullmatch(r"\s*-?[01],[01]\s*", line) for line in numbers):
+        return False
+    if abs(math.hypot(*(float(line.replace(",", ".")) for line in numbers)) - 1) > 0.01:
+        raise InputError(
+            f"{lines[-1].strip()} may be one number with a decimal comma, or two columns; "
+            "use decimal points, or a header that names two columns"
+        )
+    return True
 
 
 def _cells(line: str, delimiter: str, number: int) -> list[str]:

@@ -56,9 +56,10 @@ class CompactJob:
         if method == "bdd" or (method == "auto" and not family):
             steering = Steering(SEGMENT_WORK["fast"], self.budget)
             yield by_levels(diagram, steering, math.inf, self._should_stop), "bdd"
-        if method == "auto" and self.effort != "fast" and family and family.name == "dicke":
+        may_search = method == "auto" and self.effort != "fast" and not self._should_stop()
+        if may_search and family and family.name == "dicke":
             yield self._fitted_dicke(*family.numbers), "dicke+numeric"
-        if method == "staircase" or (method == "auto" and (self.effort != "fast" or not self.best)):
+        if may_search or (method in ("auto", "staircase") and not self.best):
             yield from ((gates, "staircase") for gates in self._staircases())
 
     def _staircases(self) -> Iterator[GateList | None]:

@@ -71,13 +71,12 @@ class Job:
     def take(self, candidates: Iterable[Candidate]) -> None:
         """Keep each candidate that, once routed, is cheaper, or as cheap and with a claim."""
         for candidate in candidates:
-            if not self.coupling.is_complete and candidate.gates.cnots < self.ceiling:
-                candidate = Candidate(
-                    route_preparation(candidate.gates, self.coupling), candidate.method
-                )
-            if candidate.gates.cnots < self.ceiling + (
-                bool(candidate.optimal_within) and self.coupling.is_complete
-            ):
+            if not self.coupling.is_complete:
+                if candidate.gates.cnots >= self.ceiling:
+                    continue
+                routed = route_preparation(candidate.gates, self.coupling)
+                candidate = Candidate(routed, candidate.method)  # no claim covers a coupling
+            if candidate.gates.cnots < self.ceiling + bool(candidate.optimal_within):
                 self.best = candidate
                 if self.progress:
                     self.progress(candidate.gates.cnots, candidate.method)
