@@ -24,8 +24,13 @@ def main():
             "bound": ours.lower_bound,
             "Qiskit": peers.cnots(theirs),
         }
-        rows.append(row | {"ratio": row["CNOTs"] / row["Qiskit"], "seconds": ours.seconds})
+        rows.append(
+            row | {"ratio": theirs and row["CNOTs"] / row["Qiskit"], "seconds": ours.seconds}
+        )
     rows.append(
-        {"state": "**geometric mean**", "ratio": geometric_mean(row["ratio"] for row in rows)}
+        {
+            "state": "**geometric mean**",
+            "ratio": geometric_mean(row["ratio"] for row in rows if row["ratio"]),
+        }
     )
     write_table("line", rows)

@@ -1,13 +1,12 @@
-"""Numerical synthesis beside the counts of Ashhab et al., and beside BQSKit."""
+"""Numerical synthesis beside the counts of Ashhab et al.."""
 
 import json
 import subprocess
 import sys
-from importlib.util import find_spec
 
 import cases
 import numpy as np
-from pages import DOCS, timed, write_table
+from pages import DOCS, write_table
 from qiskit.quantum_info import random_unitary
 
 import qsp_solve as qs
@@ -74,32 +73,6 @@ def success():
     (DOCS / "success.png").write_bytes(to_image(axes, "png"))
 
 
-def beside_bqskit():
-    import bqskit
-    from bqskit.qis import StateVector
-
-    rows = []
-    for width in (3, 4):
-        vector = cases.dense(width)
-        # Its workers start before the clock does, as our kernels are loaded.
-        with bqskit.compiler.Compiler(num_workers=2) as compiler:
-            theirs, seconds = timed(bqskit.compile, StateVector(vector), seed=0, compiler=compiler)
-        runs = [qs.prepare(vector, method="numeric", effort="fast") for _ in range(2)]
-        rows.append(
-            {
-                "qubits": width,
-                "CNOTs": runs[1].cnots,
-                "BQSKit's CNOTs": sum(operation.num_qudits == 2 for operation in theirs),
-                "seconds": runs[1].seconds,
-                "BQSKit's seconds": seconds,
-                "times faster": seconds / runs[1].seconds,
-            }
-        )
-    write_table("bqskit", rows)
-
-
 def main():
     counts()
     success()
-    if find_spec("bqskit"):
-        beside_bqskit()

@@ -6,6 +6,7 @@ import numpy as np
 from qiskit import QuantumCircuit, transpile
 from qiskit.circuit.library import StatePreparation, UnitaryGate
 from qiskit.quantum_info import Statevector
+from qiskit.transpiler import TranspilerError
 
 
 def lowered(circuit, level=3, **options):
@@ -15,7 +16,7 @@ def lowered(circuit, level=3, **options):
 
 
 def cnots(circuit):
-    return circuit.count_ops().get("cx", 0)
+    return circuit and circuit.count_ops().get("cx", 0)
 
 
 def holding(gate):
@@ -25,7 +26,11 @@ def holding(gate):
 
 
 def qiskit_state(vector, level=3, **options):
-    return lowered(holding(StatePreparation(vector)), level, **options)
+    """None where Qiskit's synthesis fails, as it does on some smooth states."""
+    try:
+        return lowered(holding(StatePreparation(vector)), level, **options)
+    except TranspilerError:
+        return None
 
 
 def qiskit_unitary(matrix):

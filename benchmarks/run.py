@@ -7,6 +7,7 @@ BENCHMARKS = (
     "states",
     "speed",
     "numeric",
+    "fitting",
     "segments",
     "esop",
     "circuits",

@@ -36,7 +36,7 @@ def main():
         times = {
             "normal": normal.seconds,
             "fast": fast.seconds,
-            "Qiskit": qiskit_seconds,
+            "Qiskit": qiskit and qiskit_seconds,
             "qclib": qclib_seconds,
         }
         rows.append({"state": name} | counts | {f"{tool}, s": s for tool, s in times.items()})

@@ -119,3 +119,9 @@ def test_an_optimised_circuits_bound_allows_for_ways_through_idle_qubits():
         <= qs.prepare(Statevector(circuit), **options).cnots
         == 3
     )
+
+
+def test_a_dense_state_on_a_line_is_fitted_and_not_routed():
+    result = qs.prepare(random_vector(7), method="numeric", effort="fast", coupling="line")
+    assert_on_edges(result, line(7))
+    assert result.cnots <= 70

@@ -31,3 +31,16 @@ def spread_layout(edges: Ints, size: int, rng: np.random.Generator) -> Ints:
         edge = chosen[step] = np.argmax(waits + 2 * np.log(step - edge_used) + 2 * noise)
         qubit_used[edges[edge]], edge_used[edge] = step, step
     return edges[chosen]
+
+
+def layered_layout(edges: Ints, size: int, rng: np.random.Generator) -> Ints:
+    """Layers of disjoint edges, over and over. On a line this is brickwork, which fits best."""
+    left, order = edges.tolist(), []
+    while left:
+        busy: set[int] = set()
+        for edge in list(left):
+            if busy.isdisjoint(edge):
+                busy.update(edge)
+                order.append(edge)
+                left.remove(edge)
+    return np.resize(np.roll(order, rng.integers(len(order)), axis=0), (size, 2))

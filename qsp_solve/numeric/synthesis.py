@@ -10,7 +10,7 @@ from qsp_solve.numeric import pruning
 from qsp_solve.numeric.ansatz import Ansatz
 from qsp_solve.numeric.descent import Patience
 from qsp_solve.numeric.fitting import EXACT, FIT_OVERHEAD, Goal
-from qsp_solve.numeric.layouts import spread_layout, uniform_layout
+from qsp_solve.numeric.layouts import layered_layout, spread_layout, uniform_layout
 from qsp_solve.numeric.trials import Trials
 
 Layout = Callable[[Ints, int, np.random.Generator], Ints]
@@ -34,7 +34,7 @@ def shorten(
     size = int(min(ceiling, generic)) + 1
     work = min(work, work / 5e7 * size * goal.num_qubits * fit_work(goal, size, is_real))
     best, is_exact = start, goal.tolerance <= EXACT
-    layouts = [spread_layout, uniform_layout] if generic < 10 else [spread_layout]
+    layouts = _layouts_for(trials)
     for found in from_layouts(trials, max(floor, generic * is_exact), ceiling, work / 3, layouts):
         ceiling, best = len(found), found
         yield found
@@ -66,11 +66,14 @@ def from_layouts(
 ) -> Iterator[Ansatz]:
     """Fit random layouts: from just above the generic size until one is met, then bisect down.
 
-    Under an infinite ceiling, only the clock stops the search before the first circuit.
+    Far below the ceiling, only the clock stops the search before the first circuit.
     """
     generic, until, is_first = trials.goal.generic_size(trials.entangler), trials.spent + work, True
     size, step = int(min(max(low, generic + generic // 60 + 1), ceiling - 1)), 1 + generic // 100
-    while low <= size < ceiling and trials.may_go_on(math.inf if math.isinf(ceiling) else until):
+    while low <= size < ceiling:
+        has_much_to_gain = is_first and 1.3 * size + 2 < ceiling
+        if not trials.may_go_on(math.inf if has_much_to_gain else until):
+            return
         attempts = trials.on_both_cores(lambda t, _: _sample(t, size, work / 8, layouts))  # noqa: B023
         if met := [ansatz for ansatz in attempts if ansatz is not None]:
             yield met[0]
@@ -88,12 +91,18 @@ def first_fit(trials: Trials, ceiling: float = math.inf) -> Ansatz | None:
     generic = trials.goal.generic_size(trials.entangler)
     size = generic + round(generic / 60)
     while size < ceiling and not trials.budget.expired():
-        if (
-            found := _sample(trials, size, 2e7, [spread_layout, spread_layout, uniform_layout])
-        ) is not None:
+        if (found := _sample(trials, size, 2e7, _layouts_for(trials))) is not None:
             return found
         size += 1 + (size - generic) // 4
     return None
+
+
+def _layouts_for(trials: Trials) -> list[Layout]:
+    """The kinds to try in turn. The shortest small circuits are too irregular to be spread."""
+    goal = trials.goal
+    is_sparse = 2 * len(trials.edges) < goal.num_qubits * (goal.num_qubits - 1)
+    is_small = goal.generic_size(trials.entangler) < 10
+    return [*[layered_layout] * is_sparse, spread_layout, *[uniform_layout] * is_small]
 
 
 def _may_be_real(trials: Trials) -> bool:

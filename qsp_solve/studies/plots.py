@@ -83,6 +83,8 @@ def counts_by_state(rows: list[Row]) -> Any:
         )
     axes.set_yticks(range(len(names)), [name[-32:].replace("$", r"\$") for name in names])
     axes.set_xscale("symlog", linthresh=1, linscale=0.3)
+    counts = [row["cnots"] for row in rows if row["cnots"] is not None] or [0]
+    axes.set_xlim(min(counts) / 1.5 - 0.3, 1.5 * max(counts) + 1)
     axes.xaxis.set_major_formatter("{x:,.0f}")
     axes.set(
         title="CNOTs for each state",
