@@ -57,7 +57,7 @@ class Search:
 
 @dataclass(frozen=True)
 class Auto(Search):
-    """The search is the fastest encoding on every kind of table that we have measured."""
+    """The search, since no other encoding beats it by more than its set-up time."""
 
     name: str = "auto"
     work: float = AUTO_WORK
