@@ -9,7 +9,6 @@ import numba
 from numba.extending import intrinsic
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-REORDER = {"reassoc", "contract", "nsz"}
 
 
 def _compile(function: Function, **options: Any) -> Function:
@@ -35,12 +34,16 @@ def kernel(function: Function) -> Function:
 
 def inner_kernel(function: Function) -> Function:
     """A kernel that only other kernels call. Without an entry from Python it compiles sooner."""
-    return _compile(function, no_cpython_wrapper=True, fastmath=REORDER)
+    return _compile(function, no_cpython_wrapper=True)
 
 
 def vector_kernel(function: Function) -> Function:
-    """A kernel whose floating-point sums may be reordered, so that they use SIMD."""
-    return _compile(function, fastmath=REORDER)
+    """A kernel whose floating-point sums may be reordered, so that they use SIMD.
+
+    Its rounding differs between freshly compiled and cached code. So it may only make discrete
+    choices, and must never compute a value that ends up in a circuit.
+    """
+    return _compile(function, fastmath={"reassoc", "contract"})
 
 
 def _popcount(_context: Any, word: Any) -> Any:

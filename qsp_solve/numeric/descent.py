@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qsp_solve.core.arrays import Complexes, Floats
-from qsp_solve.core.kernels import inner_kernel, vector_kernel
+from qsp_solve.core.kernels import inner_kernel, kernel
 from qsp_solve.numeric.lanes import LANES
 from qsp_solve.numeric.sweep import ABOUT_X, ABOUT_Y, Problem, jacobian, residual
 
@@ -23,7 +23,7 @@ class Patience(NamedTuple):
     iterations: int
 
 
-@vector_kernel
+@kernel
 def descend(
     problem: Problem,
     gates: Complexes,

@@ -9,11 +9,11 @@ from typing import Any
 
 import numba
 from llvmlite import ir
+from numba.core.cgutils import get_or_insert_function
 from numba.extending import intrinsic
 
 LANES = 16  # derivatives are carried together, in blocks that stay in the cache
 _WIDTH = 8
-_FLAGS = ("contract",)
 
 
 def _multiplier(parts: int) -> Callable[..., None]:
@@ -29,6 +29,9 @@ def _multiplier(parts: int) -> Callable[..., None]:
         )
         vector, word = ir.VectorType(ir.DoubleType(), _WIDTH), ir.IntType(64)
         entries = builder.bitcast(matrix, ir.DoubleType().as_pointer())
+        multiply_add = get_or_insert_function(
+            builder.module, ir.FunctionType(vector, [vector] * 3), f"llvm.fmuladd.v{_WIDTH}f64"
+        )
         corner, first, second = arguments[2:]
         starts = [corner, builder.add(corner, first)]
         starts += [builder.add(start, second) for start in starts]
@@ -47,11 +50,11 @@ def _multiplier(parts: int) -> Callable[..., None]:
             old = [builder.load(place(row, lane + part * LANES), align=8) for row, part in cells]
             new = []
             for row, part in cells:
-                total = None
+                total = vector(None)
                 for (column, other), value in zip(cells, old, strict=True):
-                    term = builder.fmul(entry(row, column, part ^ other), value, flags=_FLAGS)
-                    combine = builder.fsub if other > part else builder.fadd
-                    total = term if total is None else combine(total, term, flags=_FLAGS)
+                    factor = entry(row, column, part ^ other)
+                    factor = builder.fneg(factor) if other > part else factor
+                    total = builder.call(multiply_add, [factor, value, total])
                 new.append(total)
             for (row, part), value in zip(cells, new, strict=True):
                 builder.store(value, place(row, lane + part * LANES), align=8)

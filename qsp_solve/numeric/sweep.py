@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qsp_solve.core.arrays import Complexes, Floats, Ints
-from qsp_solve.core.kernels import inner_kernel, vector_kernel
+from qsp_solve.core.kernels import inner_kernel, kernel
 from qsp_solve.numeric.lanes import LANES, multiply_complex_lanes, multiply_real_lanes
 
 ABOUT_X, ABOUT_Y, ABOUT_Z = range(3)
@@ -28,7 +28,7 @@ class Problem(NamedTuple):
     parts: int  # 1 if everything is real, and otherwise 2
 
 
-@vector_kernel
+@kernel
 def residual(
     problem: Problem,
     gates: Complexes,

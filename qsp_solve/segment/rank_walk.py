@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from qsp_solve.core.arrays import Floats, Ints
-from qsp_solve.core.kernels import inner_kernel, popcount, vector_kernel
+from qsp_solve.core.kernels import popcount, vector_kernel
 from qsp_solve.segment.angles import solve_over_reals
 from qsp_solve.segment.table import Table, Template, signs, walk_of
 
@@ -81,7 +81,7 @@ def _walk(
     return len(controls), rank
 
 
-@inner_kernel
+@vector_kernel
 def _overlap(probes: Floats, first: Floats, second: Floats, multiply: bool) -> float:
     """The squared products of the probes with `first`, or with `first * second`, summed."""
     total = 0.0
@@ -93,7 +93,7 @@ def _overlap(probes: Floats, first: Floats, second: Floats, multiply: bool) -> f
     return total
 
 
-@inner_kernel
+@vector_kernel
 def _extend(basis: Floats, rank: int, column: Floats, probes: Floats) -> bool:
     """Add a column to the orthonormal basis, if it sticks out."""
     new = basis[rank]
@@ -113,7 +113,7 @@ def _extend(basis: Floats, rank: int, column: Floats, probes: Floats) -> bool:
     return True
 
 
-@inner_kernel
+@vector_kernel
 def _remove(vector: Floats, unit: Floats) -> None:
     product = 0.0
     for x in range(len(vector)):
