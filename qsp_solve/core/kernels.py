@@ -40,8 +40,8 @@ def inner_kernel(function: Function) -> Function:
 def vector_kernel(function: Function) -> Function:
     """A kernel whose floating-point sums may be reordered, so that they use SIMD.
 
-    Its rounding differs between freshly compiled and cached code. So it may only make discrete
-    choices, and must never compute a value that ends up in a circuit.
+    Its rounding differs between freshly compiled and cached code. So it may only make choices,
+    with a margin for ties, and must never compute a value that ends up in a circuit.
     """
     return _compile(function, fastmath={"reassoc", "contract"})
 

@@ -11,6 +11,7 @@ from qsp_solve.segment.table import Table, Template, signs, walk_of
 
 MAX_ROWS = 2048  # the work grows with the cube
 NUM_PROBES = 3
+CLEARLY = 1 + 1e-6  # exact ties are common, and rounding must not be what breaks them
 STICKS_OUT = 1e-9  # a squared distance from the span that is more than rounding
 
 
@@ -63,7 +64,7 @@ def _walk(
         best, best_score = 0, 0.0
         for control in range(len(columns)):
             score = _overlap(probes, here, columns[control], True)
-            if score > best_score:
+            if score > CLEARLY * best_score:
                 best, best_score = control, score
         if best_score < STICKS_OUT:  # boxed in: look two steps ahead, or else wander
             noise = (noise * 48271) % 2147483647
@@ -73,7 +74,7 @@ def _walk(
                     trial[x] = here[x] * columns[control, x]
                 for second in range(control):
                     score = _overlap(probes, trial, columns[second], True)
-                    if score > best_score:
+                    if score > CLEARLY * best_score:
                         best, best_score = control, score
         controls[length] = best
         for x in range(size):
