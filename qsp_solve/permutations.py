@@ -10,7 +10,7 @@ import numpy as np
 
 from qsp_solve.bounds.unitary_bound import gate_lower_bound
 from qsp_solve.core.budget import Budget
-from qsp_solve.core.options import EFFORTS, require_effort, require_seed
+from qsp_solve.core.options import efforts_up_to, require_effort, require_seed
 from qsp_solve.core.result import Result, scope_of
 from qsp_solve.core.threads import one_blas_thread
 from qsp_solve.formats.couplings import as_coupling
@@ -53,7 +53,7 @@ def synthesize_permutation(
             PermutationSearch(images, graph, moves, seed, budget, progress)
             for moves in sorted({False, rewire})
         ]
-        for level, search in product(EFFORTS[: EFFORTS.index(last_effort) + 1], searches):
+        for level, search in product(efforts_up_to(last_effort), searches):
             search.run(level)
         search = min(searches, key=lambda found: found.best.cnots if found.best else math.inf)
         assert search.best

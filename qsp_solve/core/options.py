@@ -14,6 +14,11 @@ def require_effort(effort: str) -> Effort:
     return cast(Effort, effort)
 
 
+def efforts_up_to(last: Effort) -> tuple[Effort, ...]:
+    """The efforts in rising order, ending with `last`."""
+    return EFFORTS[: EFFORTS.index(last) + 1]
+
+
 def require_seed(seed: object) -> int:
     if not isinstance(seed, Integral) or not 0 <= int(seed) < 1 << 31:
         raise InputError(f"the seed is {quoted(seed)}; give a whole number from 0 to 2^31 - 1")

@@ -10,7 +10,7 @@ from qsp_solve.core.budget import Budget
 from qsp_solve.core.coupling import Coupling
 from qsp_solve.core.diagram import Diagram
 from qsp_solve.core.gatelist import GateList
-from qsp_solve.core.options import EFFORTS, Effort
+from qsp_solve.core.options import Effort, efforts_up_to
 from qsp_solve.methods.job import SEGMENT_WORK, Candidate
 from qsp_solve.reduction.routing import route_operator, route_preparation
 from qsp_solve.reduction.steering import Steering
@@ -65,7 +65,7 @@ class CompactJob:
     def _staircases(self) -> Iterator[GateList | None]:
         from qsp_solve.numeric.staircase import WORK, DiagramLine, Staircase
 
-        for level, effort in enumerate(EFFORTS[: EFFORTS.index(self.effort) + 1]):
+        for level, effort in enumerate(efforts_up_to(self.effort)):
             budget = self.budget if self.best else Budget()  # there has to be one circuit
             stairs = Staircase(
                 self.coupling, WORK[effort], np.random.default_rng([self.seed, level]), budget

@@ -14,7 +14,7 @@ from qsp_solve.core.arrays import Ints
 from qsp_solve.core.budget import Budget
 from qsp_solve.core.coupling import Coupling
 from qsp_solve.core.gatelist import GateList
-from qsp_solve.core.options import EFFORTS, Effort
+from qsp_solve.core.options import EFFORTS, Effort, efforts_up_to
 from qsp_solve.core.state import State
 from qsp_solve.reduction.routing import route_preparation
 from qsp_solve.reduction.steering import Steering
@@ -57,7 +57,7 @@ class Job:
     best: Candidate | None = field(default=None, init=False)
 
     def run(self, method: Method) -> Candidate | None:
-        for effort in EFFORTS[: EFFORTS.index(self.last_effort) + 1]:
+        for effort in efforts_up_to(self.last_effort):
             self.effort = effort
             self.take(method(self))
             if self.should_stop():

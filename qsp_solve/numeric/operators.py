@@ -12,7 +12,7 @@ from qsp_solve.core.arrays import Complexes, Ints
 from qsp_solve.core.budget import Budget
 from qsp_solve.core.coupling import Coupling
 from qsp_solve.core.gatelist import GateList
-from qsp_solve.core.options import EFFORTS, Effort
+from qsp_solve.core.options import EFFORTS, Effort, efforts_up_to
 from qsp_solve.numeric.ansatz import Ansatz
 from qsp_solve.numeric.fitting import Goal
 from qsp_solve.numeric.shannon import Plan
@@ -38,7 +38,7 @@ class UnitarySearch:
     def best(self, unitary: Complexes, coupling: Coupling, floor: int) -> tuple[GateList, str]:
         """Effort after effort, so that more of it never gives more gates."""
         best, name = self._first(unitary, coupling)
-        for effort in EFFORTS[: EFFORTS.index(self.effort) + 1]:
+        for effort in efforts_up_to(self.effort):
             for gates, source in self.improvements(unitary, best, coupling, floor, effort):
                 if gates.cnots < best.cnots:
                     best, name = gates, source
