@@ -13,7 +13,7 @@ import numpy as np
 
 from qsp_solve.core.arrays import Array
 from qsp_solve.core.errors import InputError, quoted
-from qsp_solve.core.limits import MAX_FILE_BYTES
+from qsp_solve.core.limits import MAX_FILE_BYTES, MAX_QUBITS
 
 _NPY, _ZIP = b"\x93NUMPY", b"PK\x03\x04"
 _BAD_HEADER = (ValueError, EOFError, SyntaxError, TypeError, OverflowError, tokenize.TokenError)
@@ -37,6 +37,10 @@ def saved_arrays(data: bytes) -> dict[str, Array]:
     with _archive(data) as archive:
         if len(names := _names(archive)) < 2:
             return {}
+        if len(names) > MAX_QUBITS:
+            raise InputError(
+                f"the .npz file holds {len(names):,} arrays; give a chain of at most {MAX_QUBITS:,}"
+            )
         if len(set(names)) < len(names):
             raise InputError("the .npz file holds two arrays of one name; save it again")
         return dict(zip(names, _unpacked(archive), strict=True))

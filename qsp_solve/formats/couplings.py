@@ -64,10 +64,14 @@ def listed_edges(data: Any) -> list[Any]:
     return edges
 
 
-def _read(path: Path) -> Any:
+def text_of_edges(path: Path) -> str:
+    """A list of tuples, as Python prints it, becomes JSON."""
     text = read_text(path)
-    if re.match(r"\s*\[\s*\(", text):  # as Python prints a list of pairs
-        text = text.replace("(", "[").replace(")", "]")
+    return text.replace("(", "[").replace(")", "]") if re.match(r"\s*\[\s*\(", text) else text
+
+
+def _read(path: Path) -> Any:
+    text = text_of_edges(path)
     if opens_with(text, "[", "{"):
         return listed_edges(parse_json(text))
     sheet = read_sheet(text, decimal_commas=False).without_side_columns()

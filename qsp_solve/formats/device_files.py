@@ -7,8 +7,8 @@ from typing import Any
 
 from qsp_solve.core.errors import InputError, quoted
 from qsp_solve.core.native import CNOT_LIKE
-from qsp_solve.formats.couplings import COLUMNS, listed_edges
-from qsp_solve.formats.files import opens_with, parse_json, read_text
+from qsp_solve.formats.couplings import COLUMNS, listed_edges, text_of_edges
+from qsp_solve.formats.files import opens_with, parse_json
 from qsp_solve.formats.text.headers import arranged
 from qsp_solve.formats.text.numerals import is_number, number
 from qsp_solve.formats.text.sheets import read_sheet
@@ -19,7 +19,7 @@ _RATED_COLUMNS = COLUMNS | {"error": r"^(?!.*(%|percent)).*(error|infidelity)|^e
 
 
 @dataclass
-class Listing:
+class DeviceListing:
     """A device as it was given. An edge is a control, a target and perhaps an error rate."""
 
     edges: list[Any]
@@ -30,21 +30,19 @@ class Listing:
 
 def require_size(width: int) -> None:
     if not 1 <= width <= MAX_DEVICE_QUBITS:
-        raise InputError(f"the device has {width:,} qubits; use 1 to {MAX_DEVICE_QUBITS:,}")
+        raise InputError(f"the device has {quoted(width)} qubits; use 1 to {MAX_DEVICE_QUBITS:,}")
 
 
-def read_listing(path: Path) -> Listing:
-    text = read_text(path)
-    if re.match(r"\s*\[\s*\(", text):  # as Python prints a list of pairs
-        text = text.replace("(", "[").replace(")", "]")
+def read_listing(path: Path) -> DeviceListing:
+    text = text_of_edges(path)
     if not opens_with(text, "[", "{"):
-        return Listing(_rows(text))
+        return DeviceListing(_rows(text))
     data = parse_json(text)
     if not isinstance(data, dict):
-        return Listing(listed_edges(data))
+        return DeviceListing(listed_edges(data))
     if "qubits" in data and "gates" in data and "edges" not in data:
         return _of_properties(data)
-    listing = Listing(listed_edges(data), data.get("num_qubits", data.get("n_qubits")))
+    listing = DeviceListing(listed_edges(data), data.get("num_qubits", data.get("n_qubits")))
     for key, errors in (("gate_errors", listing.gates), ("readout_errors", listing.readouts)):
         if key in data:
             if listing.num_qubits is None and isinstance(data[key], list):
@@ -75,7 +73,7 @@ def _rows(text: str) -> list[Any]:
     return edges
 
 
-def _of_properties(data: dict[str, Any]) -> Listing:
+def _of_properties(data: dict[str, Any]) -> DeviceListing:
     """As `backend.properties().to_dict()` has them. A part out of operation has the rate 1."""
 
     def rate(entries: Any, name: str) -> Any:
@@ -83,7 +81,7 @@ def _of_properties(data: dict[str, Any]) -> Listing:
         return values.get(name) if values.get("operational", 1) else 1.0
 
     try:
-        listing = Listing([], len(data["qubits"]))
+        listing = DeviceListing([], len(data["qubits"]))
         listing.readouts = {q: rate(own, "readout_error") for q, own in enumerate(data["qubits"])}
         for gate in data["gates"]:
             if gate["gate"] in CNOT_LIKE:

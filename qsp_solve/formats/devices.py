@@ -2,7 +2,6 @@
 
 import os
 import re
-from collections.abc import Iterable
 from numbers import Integral, Real
 from pathlib import Path
 from typing import Any
@@ -10,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from qsp_solve.core.errors import InputError, quoted
-from qsp_solve.formats.device_files import Listing, read_listing, require_size
+from qsp_solve.formats.device_files import DeviceListing, read_listing, require_size
 from qsp_solve.formats.files import naming
 from qsp_solve.formats.objects import is_from
 from qsp_solve.formats.targets import listing_of
@@ -46,13 +45,13 @@ def as_device(given: Any) -> Device:
     if is_from("qiskit", given, "Target"):
         return _built(listing_of(given))
     if is_from("qiskit", given, "CouplingMap"):
-        return _built(Listing(given.get_edges(), max(given.physical_qubits, default=-1) + 1))
-    if not isinstance(given, Iterable) or isinstance(given, dict):
+        return _built(DeviceListing(given.get_edges(), max(given.physical_qubits, default=-1) + 1))
+    if not np.iterable(given) or isinstance(given, dict):
         raise InputError(
             f"cannot read {quoted(given)} as a device; "
             "give a Qiskit backend, Target or CouplingMap, a list of edges, or a Path"
         )
-    return _built(Listing(list(given)))
+    return _built(DeviceListing(list(given)))
 
 
 def _named(text: str) -> Any:
@@ -72,12 +71,11 @@ def _named(text: str) -> Any:
     require_size(int(np.prod(sizes)))
     if name == "grid":
         return CouplingMap.from_grid(*sizes)
-    return (CouplingMap.from_ring if name == "ring" and sizes[0] > 2 else CouplingMap.from_line)(
-        *sizes
-    )
+    is_ring = name == "ring" and sizes[0] > 2
+    return CouplingMap.from_ring(*sizes) if is_ring else CouplingMap.from_line(*sizes)
 
 
-def _built(listing: Listing) -> Device:
+def _built(listing: DeviceListing) -> Device:
     edges = [_edge(edge) for edge in listing.edges]
     needed = max((max(a, b) + 1 for a, b, _ in edges), default=0)
     width = needed if listing.num_qubits is None else listing.num_qubits
@@ -101,7 +99,7 @@ def _built(listing: Listing) -> Device:
 
 
 def _edge(given: Any) -> tuple[int, int, float | None]:
-    parts = list(given) if isinstance(given, Iterable) else []
+    parts = list(given) if np.iterable(given) else []
     if len(parts) not in (2, 3) or not all(map(_is_qubit, parts[:2])) or parts[0] == parts[1]:
         raise InputError(
             f"{quoted(given)} is no edge; give two different qubit numbers and, if known, "
@@ -119,6 +117,6 @@ def _is_qubit(value: Any) -> bool:
 def _rate(value: Any) -> float | None:
     if value is None:
         return None
-    if isinstance(value, bool) or not isinstance(value, Real) or not 0 <= float(value) <= 1:
+    if isinstance(value, bool) or not isinstance(value, Real) or value < 0 or not value <= 1:
         raise InputError(f"{quoted(value)} is no error rate; give a number from 0 to 1")
     return float(value)

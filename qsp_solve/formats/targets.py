@@ -6,12 +6,12 @@ import numpy as np
 
 from qsp_solve.core.errors import InputError
 from qsp_solve.core.native import CNOT_LIKE, pair_error
-from qsp_solve.formats.device_files import Listing, require_size
+from qsp_solve.formats.device_files import DeviceListing, require_size
 
 _NO_GATES = ("measure", "reset", "delay", "id", "barrier")
 
 
-def listing_of(target: Any) -> Listing:
+def listing_of(target: Any) -> DeviceListing:
     """Each pair has the error of its best CNOT-like gate, and each qubit that of its worst gate."""
     width = target.num_qubits
     if not width:
@@ -22,7 +22,7 @@ def listing_of(target: Any) -> Listing:
         raise InputError(
             f"the target has none of the gates {', '.join(CNOT_LIKE)}; give its CouplingMap instead"
         )
-    listing = Listing([], width)
+    listing = DeviceListing([], width)
     rates: dict[tuple[int, int], list[float]] = {}
     for name in names:
         for given, known in target[name].items():

@@ -5,12 +5,22 @@ from itertools import combinations
 
 import numpy as np
 
-from qsp_solve.core.arrays import Bits, Complexes
+from qsp_solve.core.arrays import Array, Bits, Complexes
 from qsp_solve.core.errors import InputError, quoted, require_known
-from qsp_solve.core.limits import MAX_QUBITS
+from qsp_solve.core.limits import MAX_DENSE_QUBITS, MAX_QUBITS, MAX_SPARSE_TERMS
 
 SPIN_ORDERS = ("blocked", "interleaved")
+MAX_DETERMINANTS = 200_000  # ten orbitals have fewer, and a wider state may have only a tenth
+MAX_ORBITALS = MAX_QUBITS // 2
 _LETTERS = str.maketrans("\N{GREEK SMALL LETTER ALPHA}\N{GREEK SMALL LETTER BETA}AB", "abab", " ")
+
+
+def require_few(determinants: int) -> None:
+    if determinants > MAX_DETERMINANTS:
+        raise InputError(
+            f"there are over {MAX_DETERMINANTS:,} determinants; drop the small ones, or set them "
+            f"to 0 in a matrix. On over {MAX_DENSE_QUBITS // 2} orbitals, keep {MAX_SPARSE_TERMS:,}"
+        )
 
 
 @dataclass(frozen=True)
@@ -25,6 +35,8 @@ class Expansion:
     def of_strings(cls, strings: list[str], coefficients: Complexes) -> "Expansion":
         """Such as "2ab0", with orbital 0 on the left."""
         plain = [text.translate(_LETTERS) for text in strings]
+        if len(plain[0]) > MAX_ORBITALS:
+            raise InputError(f"there are too many orbitals; use at most {MAX_ORBITALS}")
         for text, given in zip(plain, strings, strict=True):
             if set(text) <= set("20ud+-") and set(text) - set("20"):
                 raise InputError(
@@ -36,25 +48,23 @@ class Expansion:
                     f"cannot read {quoted(given)} as a determinant; "
                     f"give one of 2, a, b and 0 for each of the {len(plain[0])} orbitals"
                 )
-        letters = np.array([list(text) for text in plain])
-        alpha, beta = (np.isin(letters, [own, "2"]).astype(np.uint8) for own in "ab")
+        letters = np.frombuffer("".join(plain).encode(), "S1").reshape(len(plain), -1)
+        alpha, beta = (np.isin(letters, [own, b"2"]).astype(np.uint8) for own in (b"a", b"b"))
         return cls(alpha, beta, coefficients)
 
     @classmethod
-    def of_matrix(cls, matrix: Complexes, orbitals: int, electrons: tuple[int, int]) -> "Expansion":
+    def of_matrix(cls, matrix: Array, orbitals: int, electrons: tuple[int, int]) -> "Expansion":
         """Each spin's occupations come in the order of their bit masks, as in PySCF."""
         rows, columns = np.nonzero(matrix)
         alpha, beta = (_occupations(orbitals, count) for count in electrons)
-        return cls(alpha[rows], beta[columns], matrix[rows, columns])
+        return cls(alpha[rows], beta[columns], matrix[rows, columns].astype(complex))
 
     def amplitudes(self, spin_order: str, source_order: str) -> dict[str, complex]:
         """By bit string. A determinant's creation operators stand in the `source_order`."""
         require_known("spin order", spin_order, SPIN_ORDERS)
         require_known("source order", source_order, SPIN_ORDERS)
-        if 2 * self.alpha.shape[1] > MAX_QUBITS:
-            raise InputError(f"there are too many orbitals; use at most {MAX_QUBITS // 2}")
         # Between the two orders, each beta operator passes the alpha ones of higher orbitals.
-        betas_below = np.cumsum(self.beta, axis=1, dtype=np.int64) - self.beta
+        betas_below = np.cumsum(self.beta, axis=1, dtype=np.int16) - self.beta
         swaps = (self.alpha * betas_below).sum(axis=1) if spin_order != source_order else 0
         values = (self.coefficients * (-1) ** swaps).tolist()
         bits = np.stack([self.alpha, self.beta], axis=1 if spin_order == "blocked" else 2)

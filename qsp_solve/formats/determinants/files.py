@@ -5,16 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from qsp_solve.core.errors import InputError
-from qsp_solve.formats.determinants.expansion import Expansion
-from qsp_solve.formats.files import decode, opens_with, parse_json
+from qsp_solve.core.errors import InputError, quoted
+from qsp_solve.formats.determinants.expansion import Expansion, require_few
+from qsp_solve.formats.files import OPENING_BYTES, decode, opening, opens_with, parse_json
 from qsp_solve.formats.state.listing import Listing
 from qsp_solve.formats.state.values import from_columns
 from qsp_solve.formats.text.keys import counts_from
 from qsp_solve.formats.text.numerals import numbers
 from qsp_solve.formats.text.sheets import Sheet, read_sheet
 
-HEAD = 1 << 14  # bytes that tell a file's form
 _ORBITAL = "[20abABud\N{GREEK SMALL LETTER ALPHA}\N{GREEK SMALL LETTER BETA}]"
 _STRING = re.compile(rf"(?<![\w.+-]){_ORBITAL}{{2,}}+(?![\w.])")
 _SPACED = re.compile(rf"(?<![\w.+-]){_ORBITAL}(?: ++{_ORBITAL}(?![\w.])){{2,}}+")
@@ -25,14 +24,15 @@ _SOURCE_ORDER = re.compile(r"(?i)#\s*source[ _]order\s*[:=]\s*(\w+)")
 
 def read_determinants(data: bytes, spin_order: str) -> Listing | None:
     """None if the file holds something else."""
-    try:
-        head = decode(data[:HEAD])
-    except InputError:
-        return None
+    head = opening(data)
     if all(set(found) <= {"0"} for found in _STRING.findall(_joined(head))):
         return None
-    text = decode(data)
-    if not (read := _from_json(text) if opens_with(text, "{") else _from_table(text)):
+    is_json, text = opens_with(head, "{"), decode(data)
+    if not is_json and len(data) > OPENING_BYTES:  # its first lines tell, and spare reading all
+        if not _find_column(head.rpartition("\n")[0]):
+            return None
+        require_few(text.count("\n"))
+    if not (read := _from_json(text) if is_json else _from_table(text)):
         return None
     (strings, listing), stated = read, _SOURCE_ORDER.search(text)
     source_order = stated[1].lower() if stated else "blocked"
@@ -67,6 +67,9 @@ def _from_json(text: str) -> tuple[list[str], Listing] | None:
     terms = stored.get("determinants", stored)
     if not isinstance(terms, dict) or not _are_determinants(list(terms), terms is not stored):
         return None
+    require_few(len(terms))
+    if terms is stored:
+        _refuse_indices(list(terms))
     cells = [
         f"({v[0]},{v[1]})" if isinstance(v, list) and len(v) == 2 else str(v)
         for v in terms.values()
@@ -75,22 +78,38 @@ def _from_json(text: str) -> tuple[list[str], Listing] | None:
 
 
 def _from_table(text: str) -> tuple[list[str], Listing] | None:
+    if not (found := _find_column(text)):
+        return None
+    sheet, place = found
+    columns = sheet.columns()
+    strings = list(columns[place])
+    if not _NAME.search(_name_of(sheet, place)):
+        _refuse_indices(strings)
+    is_numbered = len(columns) > 2 and any(counts_from(first, columns[0]) for first in (0, 1))
+    others = sheet.without({place, 0} if is_numbered else {place})
+    return strings, _coefficients(others, len(columns))
+
+
+def _find_column(text: str) -> tuple[Sheet, int] | None:
+    """The table, and the place of its determinants."""
     try:
         sheet = read_sheet(_joined(text)).without_side_columns()
     except InputError:
         return None
     columns = sheet.columns()
     for place, cells in enumerate(columns):
-        name = "".join(sheet.header[place : place + 1])
+        name = _name_of(sheet, place)
         is_named = bool(_NAME.search(name))
-        if (is_named or not name or not sheet.is_header_sure) and _are_determinants(
-            list(cells), is_named
-        ):
-            is_numbered = len(columns) > 2 and any(counts_from(n, columns[0]) for n in (0, 1))
-            return list(cells), _coefficients(
-                sheet.without({place, 0} if is_numbered else {place}), len(columns)
-            )
+        is_row = len(cells) == 1 and cells[0] not in text  # the vector 0 2 0 1, joined up
+        is_vector = cells[0].isdigit() and (is_row or len(columns) == 1)
+        is_other = is_vector or (name and sheet.is_header_sure)
+        if (is_named or not is_other) and _are_determinants(list(cells), is_named):
+            return sheet, place
     return None
+
+
+def _name_of(sheet: Sheet, place: int) -> str:
+    return "".join(sheet.header[place : place + 1])
 
 
 def _coefficients(sheet: Sheet, num_columns: int) -> Listing:
@@ -111,10 +130,13 @@ def _are_determinants(cells: list[str], is_named: bool) -> bool:
         return False
     if is_named or not "".join(fitting).isdigit():
         return is_named or 2 * len(fitting) > len(cells)
-    if len(fitting) < len(cells) or len({(len(cell), cell.count("2")) for cell in cells}) > 1:
-        return False
-    if not any(cell.startswith("0") for cell in cells):
+    is_even = len({(len(cell), cell.count("2")) for cell in cells}) == 1
+    return is_even and len(set(fitting)) == len(cells)  # counts may repeat, and determinants not
+
+
+def _refuse_indices(cells: list[str]) -> None:
+    if "".join(cells).isdigit() and not any(cell.startswith("0") for cell in cells):
         raise InputError(
-            f"{cells[0]} may be a determinant or an index; name the column determinant or index"
+            f"{quoted(cells[0])} may be a determinant or an index; "
+            "name the column determinant or index"
         )
-    return True

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from qsp_solve.core.errors import InputError, quoted
+from qsp_solve.core.limits import require_width
 from qsp_solve.formats.arrays import saved_arrays
 from qsp_solve.formats.matrix_product.libraries import arrays_of_library
 from qsp_solve.formats.matrix_product.sites import checked_sites
@@ -86,6 +87,7 @@ def _axes(value: Any) -> int:
 
 def _by_number(arrays: Mapping[Any, Any]) -> list[Any]:
     """By the number in each name, since arr_10 may well be stored before arr_2."""
+    require_width(len(arrays))
     names = {name: _NUMBERED.fullmatch(str(name)) for name in arrays}
     patterns = [match.group(1, 3) if match else None for match in names.values()]
     usual = max(dict.fromkeys(patterns), key=patterns.count)

@@ -16,7 +16,7 @@ MOST_NAMED = 6
 
 def require_few(count: int) -> None:
     if count > MAX_GENERATORS:
-        raise InputError(f"there are {count:,} generators; give at most {MAX_GENERATORS:,}")
+        raise InputError(f"there are over {MAX_GENERATORS:,} generators; leave out redundant ones")
 
 
 def checked(words: Stabilizer, name: Callable[[int], str], is_reversed: bool = False) -> Stabilizer:

@@ -44,12 +44,13 @@ def golay() -> Checks:
 def surface(distance: int) -> Checks:
     """The rotated code, with its qubits row by row."""
     _require_size(distance, distance**2)
-    qubits, sides = list(product(range(distance), repeat=2)), ([], [])  # type: ignore[var-annotated]
+    qubits = list(product(range(distance), repeat=2))
+    checks: list[list[Iterable[Hashable]]] = [[], []]
     for row, column in product(range(-1, distance), repeat=2):
         is_z = (row + column) % 2
         if 0 <= (row if is_z else column) < distance - 1:  # X on the top and bottom, Z on the sides
-            sides[is_z].append(list(product((row, row + 1), (column, column + 1))))
-    return _incidence(sides[0], qubits), _incidence(sides[1], qubits)
+            checks[is_z].append(list(product((row, row + 1), (column, column + 1))))
+    return _incidence(checks[0], qubits), _incidence(checks[1], qubits)
 
 
 def colour(distance: int) -> Checks:

@@ -9,7 +9,7 @@ import numpy as np
 from qsp_solve.core.errors import InputError, quoted
 from qsp_solve.core.limits import require_width
 from qsp_solve.formats.objects import is_from
-from qsp_solve.formats.stabilizer.words import Reading
+from qsp_solve.formats.stabilizer.words import StateAndNotes
 from qsp_solve.states.stabilizer import Stabilizer
 
 
@@ -31,7 +31,7 @@ def is_graph(given: object) -> bool:
     )
 
 
-def from_graph(graph: Any) -> Reading:
+def from_graph(graph: Any) -> StateAndNotes:
     """Nodes 0 to n - 1 are those qubits. Any others are numbered in the graph's order."""
     is_networkx = is_from("networkx", graph)
     if graph.is_directed() if is_networkx else is_from("rustworkx", graph, "PyDiGraph"):

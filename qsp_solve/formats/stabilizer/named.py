@@ -8,7 +8,7 @@ from qsp_solve.core.limits import require_width
 from qsp_solve.formats.stabilizer import codes
 from qsp_solve.formats.stabilizer.css import LOGICAL_STATES, from_checks
 from qsp_solve.formats.stabilizer.graphs import graph_state
-from qsp_solve.formats.stabilizer.words import Reading, from_words
+from qsp_solve.formats.stabilizer.words import StateAndNotes, from_words
 from qsp_solve.states.stabilizer import Stabilizer
 
 STABILIZER_FORMS = {
@@ -32,7 +32,7 @@ _FIVE_QUBIT_CHECKS = ("XZZXI", "IXZZX", "XIXZZ", "ZXIXZ")
 _NUMBER = r"[0-9]{1,9}"
 
 
-def named_stabilizer(text: str, bit_order: str) -> Reading | None:
+def named_stabilizer(text: str, bit_order: str) -> StateAndNotes | None:
     """None for a name of another family. Only Pauli words have a bit order."""
     family, _, rest = text.partition(":")
     family, fields = family.strip().lower(), [field.strip() for field in rest.split(",")]

@@ -1,5 +1,6 @@
 """Tells whether an object or a file holds a stabiliser state, and reads it if so."""
 
+import io
 import re
 from collections.abc import Mapping, Set
 from typing import Any
@@ -9,27 +10,29 @@ import numpy as np
 from qsp_solve.core.circuit import Circuit
 from qsp_solve.core.errors import InputError, quoted
 from qsp_solve.core.limits import require_width
-from qsp_solve.formats.files import decode, opens_with, parse_json
+from qsp_solve.formats.files import decode, opening, opens_with, parse_json
 from qsp_solve.formats.objects import is_from
+from qsp_solve.formats.stabilizer.checks import MAX_GENERATORS
 from qsp_solve.formats.stabilizer.css import from_checks
 from qsp_solve.formats.stabilizer.graphs import from_graph, is_graph
 from qsp_solve.formats.stabilizer.named import named_stabilizer
 from qsp_solve.formats.stabilizer.stim_text import is_stim, read_stim
-from qsp_solve.formats.stabilizer.words import Reading, from_words, is_word
+from qsp_solve.formats.stabilizer.words import StateAndNotes, from_words, is_word
 from qsp_solve.simulator.tableau import stabilizers_of
 from qsp_solve.states.stabilizer import Stabilizer
 
-HEAD = 1 << 16  # bytes that tell a file's form, so that a large vector is not decoded twice
 FIRST_CELLS = 12  # or keys, which tell the form
 _TITLE = re.compile(
     r"(?i)\W*+(?:stabili[sz]er|generator|pauli|word|check)[a-z_ ]*+[:=\W]*?(?=[\[(]|$)"
 )
 _CHECK_KEYS = re.compile(r'(?i)"(?:h_?[xz]|[xz]_checks)"\s*:')
+_CHECK_NAMES = {"hx": "x_checks", "h_x": "x_checks", "hz": "z_checks", "h_z": "z_checks"}
+_LISTED_WORD = re.compile(r'\[\s*"[+-]?[IXYZ_][IXYZ_0-9]')
 _WRAPPING = re.compile(r"(?:stim\.)?Pauli(?:String|List)?\(|[\[\]()\"'`]")
 _COMMENT = re.compile(r"(?:#|//).*")
 
 
-def read_stabilizer(given: Any, bit_order: str) -> Reading | None:
+def read_stabilizer(given: Any, bit_order: str) -> StateAndNotes | None:
     """None if it is no stabiliser state. Another library's object keeps its own numbering."""
     if isinstance(given, Stabilizer):
         return given, ()
@@ -59,22 +62,18 @@ def read_stabilizer(given: Any, bit_order: str) -> Reading | None:
     return None
 
 
-def read_stabilizer_file(data: bytes, suffix: str, bit_order: str) -> Reading | None:
+def read_stabilizer_file(data: bytes, suffix: str, bit_order: str) -> StateAndNotes | None:
     """None if the file's opening is not that of a stabiliser state."""
-    if suffix.lower() != ".stim":
-        try:
-            head = decode(data[:HEAD])
-        except InputError:
-            return None
-        if opens_with(head, "{"):
-            is_ours = _CHECK_KEYS.search(head) or re.search(r'\[\s*"[+-]?[IXYZ_]{2}', head)
-            return _from_mapping(parse_json(decode(data)), bit_order) if is_ours else None
-        if not is_stim(head):
-            if not _are_words([cell for _, cell in _words_in(head, FIRST_CELLS)]):
-                return None
-            numbers, words = zip(*_words_in(decode(data)), strict=True)
-            return from_words(words, bit_order, lambda row: f"line {numbers[row]}")
-    return _state_of(read_stim(decode(data))), ()
+    head = opening(data)
+    if suffix == ".stim" or is_stim(head):
+        return _state_of(read_stim(decode(data))), ()
+    if opens_with(head, "{"):
+        is_ours = _CHECK_KEYS.search(head) or _LISTED_WORD.search(head)
+        return _from_mapping(parse_json(decode(data)), bit_order) if is_ours else None
+    if not _are_words([cell for _, cell in _words_in(head, FIRST_CELLS)]):
+        return None
+    numbers, words = zip(*_words_in(decode(data), MAX_GENERATORS + 1), strict=True)
+    return from_words(words, bit_order, lambda row: f"line {numbers[row]}")
 
 
 def _from_bits(*bits: Any) -> Stabilizer:
@@ -87,7 +86,7 @@ def _state_of(circuit: Circuit) -> Stabilizer:
     return stabilizers_of(circuit)[0]
 
 
-def _from_items(items: Any, bit_order: str) -> Reading | None:
+def _from_items(items: Any, bit_order: str) -> StateAndNotes | None:
     for library, name, order in (("stim", "PauliString", "big"), ("qiskit", "Pauli", "little")):
         if is_from(library, items[0], name):
             if strays := [item for item in items if not is_from(library, item, name)]:
@@ -99,7 +98,7 @@ def _from_items(items: Any, bit_order: str) -> Reading | None:
     return None
 
 
-def _from_mapping(given: Mapping[Any, Any], bit_order: str) -> Reading | None:
+def _from_mapping(given: Mapping[Any, Any], bit_order: str) -> StateAndNotes | None:
     """A list of words under any one key, or a CSS code's checks."""
     if not 0 < len(given) <= FIRST_CELLS:
         return None
@@ -107,15 +106,14 @@ def _from_mapping(given: Mapping[Any, Any], bit_order: str) -> Reading | None:
         found = _from_items(inner, bit_order)
         if found:
             return found
-    names = {"hx": "x_checks", "h_x": "x_checks", "hz": "z_checks", "h_z": "z_checks"}
-    fields = {names.get(str(key).lower(), str(key).lower()): value for key, value in given.items()}
-    if not fields.keys() & names.values():
+    names = [_CHECK_NAMES.get(str(key).lower(), str(key).lower()) for key in given]
+    if not set(names) & {"x_checks", "z_checks"}:
         return None
-    if fields.keys() - {"logical"} != set(names.values()):
+    if sorted(names) not in (["x_checks", "z_checks"], ["logical", "x_checks", "z_checks"]):
         raise InputError(
             f"the keys are {quoted(list(given))}; give x_checks, z_checks and perhaps logical"
         )
-    return from_checks(**fields), ()
+    return from_checks(**dict(zip(names, given.values(), strict=True))), ()
 
 
 def _are_words(cells: list[str]) -> bool:
@@ -125,10 +123,10 @@ def _are_words(cells: list[str]) -> bool:
     return words > numbers and 3 * words >= len(cells)
 
 
-def _words_in(text: str, most: float = np.inf) -> list[tuple[int, str]]:
+def _words_in(text: str, enough: int) -> list[tuple[int, str]]:
     """With their lines. Commas part words, and so do blanks, unless they part single letters."""
     found: list[tuple[int, str]] = []
-    for number, line in enumerate(text.split("\n"), 1):
+    for number, line in enumerate(io.StringIO(text), 1):
         line = _COMMENT.sub("", line).strip()
         if not found and re.fullmatch("sep=.", line):  # as Excel writes it
             continue
@@ -141,6 +139,6 @@ def _words_in(text: str, most: float = np.inf) -> list[tuple[int, str]]:
         elif re.match(r"\W*[IXYZ]_?[0-9]", cells[0]):
             cells = [c for c in re.split("[,;]", _WRAPPING.sub(" ", line)) if c.strip()]
         found += [(number, cell) for cell in cells]
-        if len(found) >= most:
+        if len(found) >= enough:
             break
     return found

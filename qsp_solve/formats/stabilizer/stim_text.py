@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
+from operator import eq
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from qsp_solve.formats.files import naming
 from qsp_solve.formats.stabilizer.stim_gates import FORWARD, ONE_QUBIT, RESETS, TWO_QUBIT
 
 _LINE = re.compile(r"(\w++)(?:\[[^\]]*+\])?(\([^)]*+\))?([^#]*+)(?:#.*)?")
+_TARGETS = re.compile(r"(?:[0-9]{1,9}+(?:\s++|$))*+")
 _NAMES = "|".join([*ONE_QUBIT, *TWO_QUBIT, *RESETS])
 _OPENING = re.compile(
     rf"(?:\s*+#.*+)*+\s*+(?:TICK\b|QUBIT_COORDS\(|REPEAT \d++ *+\{{"
@@ -50,6 +52,7 @@ def write_stim(circuit: Circuit) -> str:
 
 def read_stim(text: str) -> Circuit:
     """Clifford gates, with resets before them and measurements after them."""
+    _require_size(text.count("\n"))
     reader = _Reader()
     for number, line in enumerate(text.split("\n"), 1):
         if (line := line.strip()) and not line.startswith("#"):
@@ -77,7 +80,7 @@ class _Reader:
     def read(self, line: str) -> None:
         if line.partition("#")[0].strip() == "}" and self.blocks:
             first, times = self.blocks.pop()
-            self._require_room((len(self.gates) - first) * (times - 1))
+            _require_size(first + (len(self.gates) - first) * times)
             self.gates += self.gates[first:] * (times - 1)
             return
         if not (match := _LINE.fullmatch(line)):
@@ -88,23 +91,22 @@ class _Reader:
             return
         is_edge = (name in RESETS or name in ("M", "MZ")) and not self.blocks
         is_known = (name in ONE_QUBIT or name in TWO_QUBIT or is_edge) and not match[2]
-        if not (is_known or name in _NOTES) or not re.fullmatch(
-            r"(?:[0-9]{1,9}+(?:\s++|$))*+", rest
-        ):
+        if not (is_known or name in _NOTES) or not _TARGETS.fullmatch(rest):
             raise InputError(
                 f"{quoted(line)} is no Clifford gate on one or two qubits; remove noise, detectors "
                 "and feedback, and keep resets at the start and M at the end"
             )
-        qubits = list(map(int, rest.split()))
+        size = 2 if name in TWO_QUBIT else 1
+        targets = rest.split(maxsplit=size * (MAX_GATES + 1))
+        _require_size(len(self.gates) + len(targets) // size)
+        qubits = list(map(int, targets))
         self.width = max(self.width, max(qubits, default=-1) + 1)
         require_width(max(self.width, 1))
         if name not in _NOTES:
-            self._apply(name, qubits)
-            self._require_room(0)
+            self._apply(name, qubits, size)
 
-    def _apply(self, name: str, qubits: list[int]) -> None:
-        size = 2 if name in TWO_QUBIT else 1
-        if len(qubits) % size or (size == 2 and any(np.equal(qubits[::2], qubits[1::2]))):
+    def _apply(self, name: str, qubits: list[int], size: int) -> None:
+        if len(qubits) % size or (size == 2 and any(map(eq, qubits[::2], qubits[1::2]))):
             raise InputError(f"{name} needs pairs of different qubits; correct its targets")
         for group in zip(*[iter(qubits)] * size, strict=True):
             if any(q in self.measured or (name in RESETS and q in self.used) for q in group):
@@ -119,6 +121,7 @@ class _Reader:
                 self.measured[group[0]] = None
             else:
                 self._add_word(group[0], RESETS[name] if name in RESETS else ONE_QUBIT[name])
+            _require_size(len(self.gates))
 
     def _add_pair(self, name: str, a: int, b: int) -> None:
         for step in TWO_QUBIT[name]:
@@ -131,6 +134,7 @@ class _Reader:
     def _add_word(self, qubit: int, word: str) -> None:
         self.gates += [(NO_CONTROL, qubit, _KINDS.index(name)) for name in word]
 
-    def _require_room(self, more: int) -> None:
-        if len(self.gates) + more > MAX_GATES:
-            raise InputError(f"the circuit has over {MAX_GATES:,} gates; give a shorter one")
+
+def _require_size(gates: int) -> None:
+    if gates > MAX_GATES:
+        raise InputError(f"the circuit has over {MAX_GATES:,} gates; give a shorter one")

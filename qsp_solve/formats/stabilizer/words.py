@@ -17,7 +17,7 @@ _IMAGINARY = re.compile(r"[+-]?1?[ij]\*?[IXYZ_]++")
 _DASHES = str.maketrans(dict.fromkeys("\N{MINUS SIGN}\N{EN DASH}", "-"))
 _LETTER = np.zeros(128, np.uint8)
 _LETTER[list(b"XZY")] = 1, 2, 3
-Reading = tuple[Stabilizer, tuple[str, ...]]
+StateAndNotes = tuple[Stabilizer, tuple[str, ...]]
 
 
 def is_word(text: str) -> bool:
@@ -29,7 +29,7 @@ def is_word(text: str) -> bool:
 
 def from_words(
     texts: Sequence[str], bit_order: str, place: Callable[[int], str] = lambda i: f"number {i + 1}"
-) -> Reading:
+) -> StateAndNotes:
     require_few(len(texts))
     texts = [_tidy(text) for text in texts]
 

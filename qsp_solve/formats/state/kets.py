@@ -9,6 +9,7 @@ from qsp_solve.formats.text.cells import KET
 from qsp_solve.formats.text.numerals import number
 
 MAX_DEPTH = 20
+MAX_FACTOR_LENGTH = 10_000  # characters; a factor is copied each time that it grows
 Terms = list[tuple[str, complex]]
 
 _LATEX = [
@@ -43,6 +44,8 @@ class _Sum:
     after: str = ""
 
     def add_text(self, text: str) -> None:
+        if len(self.before) + len(self.after) > MAX_FACTOR_LENGTH:
+            raise InputError("a factor is too long; write each as a number")
         if self.kets:
             self.after += text
         else:

@@ -39,7 +39,7 @@ def from_parts(real: Complexes, imaginary: Complexes) -> Listing:
         raise no_vector((2, 2))
     if not imaginary.any() or is_unit(values):
         return Listing(values)
-    if not is_unit(values) and (doubt := _other_meaning(real.real, imaginary.real)):
+    if doubt := _other_meaning(real.real, imaginary.real):
         raise InputError(f"the two columns may be {doubt}; {_NAME_THEM}")
     return Listing(values, notes=("two unnamed columns were read as real and imaginary parts",))
 

@@ -42,7 +42,7 @@ _SPELLINGS = [
         (r"(?:np|numpy|c?math)\.", ""),
     )
 ]
-_SPACED_SIGN = re.compile(r" ++(?=[-+ij]|$)|(?<=[-+]) ++", re.MULTILINE)  # 1 + 2 i
+_SPACED_SIGN = re.compile(r"(?<! ) ++(?=[-+ij]|$)|(?<=[-+]) ++", re.MULTILINE)  # 1 + 2 i
 
 
 def plain(text: str) -> str:
