@@ -1,5 +1,6 @@
 """Damaged generators, circuits, chains, determinants and devices are read rightly, or refused."""
 
+import io
 import json
 import random
 from functools import reduce
@@ -140,8 +141,7 @@ def test_chains_of_odd_shapes_types_and_scales(rng):
     sites = [site.astype(type(f)) * f for site, f in zip(plain, chosen, strict=True)]
     wanted = reduce(lambda a, b: np.tensordot(a, b, 1), plain).T.ravel()
     state = read_or_refused(as_state, sites, normalize=True)
-    assert (state is not None) == wanted.any()
-    if state is not None:
+    if wanted.any():  # where sites cancel exactly, rounding may leave something to rescale
         assert abs(np.vdot(state.to_vector(), wanted)) == pytest.approx(np.linalg.norm(wanted))
     assert_is_state_or_refused(damaged_value(rng, sites))
     assert_is_state_or_refused(damaged_value(rng, [site.tolist() for site in plain]))
@@ -149,11 +149,13 @@ def test_chains_of_odd_shapes_types_and_scales(rng):
 
 @fuzzed(150)
 def test_a_damaged_file_of_sites(path, rng):
-    data = bytearray((whole := EXAMPLES / "w-chain.npz").read_bytes())
+    sites = [np.array([[[0.6, 0], [0, 0.8]]]), np.eye(2)[..., None]]
+    pick(rng, [np.savez, np.savez_compressed])(file := io.BytesIO(), *sites)
+    data = bytearray(file.getvalue())
     data[rng.randrange(len(data))] = rng.randrange(256)
     path.write_bytes(data)
-    if (state := read_or_refused(as_state, path, normalize=True)) is not None:
-        assert state.to_vector() == pytest.approx(as_state(whole, normalize=True).to_vector())
+    if (state := read_or_refused(as_state, path)) is not None:
+        assert state.to_vector() == pytest.approx([0.6, 0, 0, 0.8])
 
 
 @fuzzed(300)
@@ -201,6 +203,7 @@ def test_a_damaged_certificate_is_rejected_or_claims_no_more(rng):
         pytest.param("2ab0 0.1\n" * 10**6, "over 200,000 determinants", id="determinants"),
         pytest.param("ab" * 300 + " 1.0", "at most 512", id="orbitals"),
         pytest.param("|0> " + "+" * 10**5 + " |1>", "too long", id="a factor"),
+        pytest.param("(" * 21 + "0.6|0> + 0.8|1>" + ")" * 21, "over 20 deep", id="brackets"),
         pytest.param("0.6,0\n0." + " " * 10**6 + "8,0", "cannot read", id="blanks"),
         pytest.param('{"hx": [[1]], "x_checks": [[0]], "hz": []}', "the keys are", id="twice"),
     ],

@@ -56,7 +56,7 @@ def parse_formula(text: str) -> Formula:
             waiting.append(token) if wants_value else waiting.pop()
         else:
             raise _unreadable(text, f"at {quoted(word)}")
-        if len(waiting) > MAX_DEPTH:
+        if len(waiting) > MAX_DEPTH + 1:  # the outermost bracket is ours
             raise InputError(f"the expression is nested too deeply; use at most {MAX_DEPTH} levels")
     if waiting:
         raise _unreadable(text, "as a bracket is not closed")

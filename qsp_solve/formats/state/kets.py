@@ -89,7 +89,9 @@ def read_kets(text: str) -> dict[str, complex] | None:
 def _terms(text: str) -> Terms:
     sums = [_Sum()]
     for token in _TOKEN.split(text):
-        if token == "(" and len(sums) < MAX_DEPTH:
+        if token == "(":
+            if len(sums) > MAX_DEPTH:
+                raise InputError(f"brackets are nested over {MAX_DEPTH} deep; multiply them out")
             sums.append(_Sum())
         elif token == ")" and len(sums) > 1:
             inner = sums.pop()
