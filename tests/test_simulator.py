@@ -9,6 +9,7 @@ from reference import random_circuit, random_vector, seeds
 import qsp_solve as qs
 from qsp_solve.formats.circuits import as_circuit
 from qsp_solve.simulator.check import distance, final_state, verified
+from qsp_solve.simulator.swaps import without_swaps
 from qsp_solve.states.listed import State
 
 
@@ -66,3 +67,22 @@ def test_every_output_holds_the_same_unitary():
     assert Operator(qasm3.loads(circuit.to_qasm(version=3))) == Operator(given)
     assert Operator(qasm2.loads(circuit.to_qasm(), strict=True)).equiv(Operator(given))
     assert circuit.draw().count("■") == 6
+
+
+@given(st.integers(2, 6), seeds)
+def test_taking_out_swaps_keeps_the_state(num_qubits, seed):
+    rng, circuit = np.random.default_rng(seed), QuantumCircuit(num_qubits)
+    for _ in range(rng.integers(1, 10)):
+        pair = rng.choice(num_qubits, 2, replace=False).tolist()
+        for _ in range(rng.integers(2)):
+            circuit.u(*rng.uniform(-3, 3, 3), pair[0])
+        for _ in range(rng.integers(6)):
+            circuit.cx(*(pair := pair[::-1]))
+    vector = qs.simulate(without_swaps(as_circuit(circuit), 1))
+    assert np.allclose(np.pad(vector, (0, 2**num_qubits - len(vector))), Statevector(circuit).data)
+
+
+def test_a_borrowed_qubit_goes_with_its_swaps():
+    text = "qreg q[3]; h q[2]; cx q[2], q[1]; cx q[2], q[0]; cx q[0], q[2];"
+    plain = without_swaps(as_circuit(f'OPENQASM 2.0; include "qelib1.inc"; {text}'), 2)
+    assert (plain.num_qubits, plain.cnots) == (2, 1)

@@ -17,6 +17,7 @@ from qsp_solve.formats.circuits import read_circuit
 from qsp_solve.formats.couplings import as_coupling
 from qsp_solve.formats.devices import device_or_none
 from qsp_solve.mapping.coupling import Coupling
+from qsp_solve.mapping.device import Device
 from qsp_solve.mapping.routing import oriented, oriented_verbatim, route_verbatim
 from qsp_solve.methods.job import Job, Options
 from qsp_solve.methods.kinds.listed import LISTED
@@ -78,12 +79,25 @@ def optimize(
     require_known("method", method, ("auto", "peephole"))
     with options.budget.catching_interrupt(), one_blas_thread():
         given, notes = read_circuit(circuit)
-        run = partial(_optimized, method, notes)
-        if not (chip := device_or_none(device, coupling)):
-            return run(given, options, as_coupling(coupling, given.num_qubits))
-        from qsp_solve.methods.device_rewriting import improved_on_device
+        run = partial(_optimized, method)
+        if chip := device_or_none(device, coupling):
+            result = _on_the_device(given, options, chip, run)
+        else:
+            result = run(given, options, as_coupling(coupling, given.num_qubits))
+    budget = options.budget
+    notes += budget.overrun_notes()
+    return replace(result, seconds=budget.elapsed(), interrupted=budget.interrupted, notes=notes)
 
-        free, placed = improved_on_device(given, options, chip, run)
+
+def _on_the_device(
+    given: Circuit,
+    options: Options,
+    device: Device,
+    run: Callable[[Circuit, Options, Coupling], OptimizeResult],
+) -> OptimizeResult:
+    from qsp_solve.methods.device_rewriting import improved_on_device
+
+    free, placed = improved_on_device(given, options, device, run)
     kept = max(free.kept_cnots, placed.kept_cnots)
     return replace(
         placed,
@@ -94,11 +108,10 @@ def optimize(
     )
 
 
-def _optimized(
-    method: str, notes: tuple[str, ...], given: Circuit, options: Options, graph: Coupling
-) -> OptimizeResult:
+def _optimized(method: str, given: Circuit, options: Options, graph: Coupling) -> OptimizeResult:
+    """`optimize` adds the notes, and what the clock says at the very end."""
     if method == "auto" and is_clifford(given):
-        return _optimized_clifford(given, notes, options, graph)
+        return _optimized_clifford(given, options, graph)
     qubits, opening, rest = opening_part(given, graph)
     require_same(is_reordering(followed_by(opening, qubits, rest), given), "cutting")
     state, lost = final_state(opening)
@@ -124,17 +137,13 @@ def _optimized(
         method=best.method,
         error=error,
         seconds=job.budget.elapsed(),
-        interrupted=job.budget.interrupted,
-        notes=notes + options.budget.overrun_notes(),
         input_cnots=given.cnots,
         kept_cnots=kept,
         segments=tuple(replace(report, target=int(qubits[report.target])) for report in reports),
     )
 
 
-def _optimized_clifford(
-    given: Circuit, notes: tuple[str, ...], options: Options, coupling: Coupling
-) -> OptimizeResult:
+def _optimized_clifford(given: Circuit, options: Options, coupling: Coupling) -> OptimizeResult:
     from qsp_solve.methods.clifford_rewriting import improved_clifford
 
     job, best, circuit, error = improved_clifford(given, options, coupling)
@@ -146,8 +155,6 @@ def _optimized_clifford(
         error=error,
         seconds=job.budget.elapsed(),
         optimal_within=best.optimal_within,
-        interrupted=job.budget.interrupted,
-        notes=notes,
         input_cnots=given.cnots,
         kept_cnots=0,
         segments=(),

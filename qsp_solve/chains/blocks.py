@@ -1,6 +1,7 @@
 """Small circuits that turn the first of a few qubits to |0>, as nearly as their gates are worth."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,20 +20,24 @@ TRIALS = 4  # in that annealing, for each further try and each CNOT
 HEAT = 0.6  # at its start, in CNOTs
 SLACK = 1.15  # times the gates whose parameters would just suffice for any rows
 LONG = 32  # gates; in a longer block, the place of one matters little
-GROWTH = 10  # a block grows by one gate, and one more for each so many that it has
+GROWTH, HURRIED_GROWTH = 10, 2  # a block grows by one gate, and one more for each so many it has
 FRESH = 0.5  # the chance that a try begins anew, and not from a shorter block
 REWIRINGS = 2  # of the best block, for each try
 
 
 @dataclass(frozen=True)
 class BlockSearch:
-    """Minimises the loss plus `price` for each CNOT. The work grows with `tries`."""
+    """Minimises the loss plus `price` for each CNOT. The work grows with `tries`.
+
+    Once it `is_hurried`, it tries only a few sizes, and each of them once.
+    """
 
     price: float
     tries: int
     is_real: bool
     dice: Dice
     account: Account
+    is_hurried: Callable[[], bool]
 
     def block(self, rows: Array, floor: float, linked: Bools) -> Chain:
         """The best block of any size. None can lose less than `floor`.
@@ -44,10 +49,9 @@ class BlockSearch:
         bare = self._fresh(0, linked, target.width)
         found = [(window.fit(bare, SETTLED * SETTLED * self.price), bare)]
         most = math.ceil(SLACK * (4**count // 8))
-        while (size := (last := found[-1][1].cnots) + 1 + last // GROWTH) <= most:
-            if floor + size * self.price >= min(map(self._total, found)) or not self.account.pays(
-                0
-            ):
+        while (size := self._size_after(found[-1][1].cnots, most)) <= most:
+            may_gain = floor + size * self.price < min(map(self._total, found))
+            if not (may_gain and self.account.pays(0)):
                 break
             found.append(self._best_of(size, window, [block for _, block in found[-2:]], linked))
         return self._annealed(min(found, key=self._total), window, linked)
@@ -58,6 +62,11 @@ class BlockSearch:
         parts = register.reshape(-1, target.parts, 1 << target.width, LANES)
         values = parts[:, 0] if self.is_real else parts[:, 0] + 1j * parts[:, 1]
         return values.swapaxes(1, 2).reshape(-1, 1 << target.width)[: len(rows), : rows.shape[1]]
+
+    def _size_after(self, last: int, most: int) -> int:
+        if self.is_hurried():
+            return max(last + 1, min(last + 1 + last // HURRIED_GROWTH, most))
+        return last + 1 + last // GROWTH
 
     def _annealed(self, start: tuple[float, Chain], window: Window, linked: Bools) -> Chain:
         random, best, (loss, block) = self.dice.random, start, start
@@ -87,6 +96,8 @@ class BlockSearch:
         tries = min(self.tries, SCAN_TRIES) if len(linked) > 2 else 2
         rewirings = REWIRINGS * tries if len(linked) > 2 and size <= LONG else 0
         for attempt in range(tries + rewirings):
+            if attempt and self.is_hurried():
+                break
             if attempt >= tries:
                 draft = Draft(best, linked, self.dice)
                 if not random.choice(AS_LONG)(draft):

@@ -11,7 +11,6 @@ from qsp_solve.core.gatelist import GateList
 from qsp_solve.core.matrices import IDENTITY, H, X
 
 OPEN, TURN = -1, -2
-REAL = 1e-12  # a gate's imaginary part below this is rounding error
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,10 +66,6 @@ class Chain:
     @property
     def cnots(self) -> int:
         return int(np.count_nonzero(self.steps[:, 1] >= 0))
-
-    @property
-    def is_real(self) -> bool:
-        return bool(np.abs(self.gates.imag).max() < REAL)
 
     def cost(self) -> Cost:
         first, second = self.steps[self.steps[:, 1] >= 0].T

@@ -24,10 +24,8 @@ def room_for(target: Target, steps: Ints, left: Floats, right: Floats) -> tuple[
     slot, slots = max(len(left), len(right)), KET + 1
     for step in range(len(steps)):
         if steps[step, 1] == OPEN:
-            slot, slots = (
-                max(slot, target.sizes[steps[step, 0] : steps[step, 0] + 2].max()),
-                slots + 1,
-            )
+            opened = steps[step, 0]
+            slot, slots = max(slot, target.sizes[opened], target.sizes[opened + 1]), slots + 1
     slot += SKEW
     room = aligned_zeros(slots * slot)
     for place in range(len(left)):

@@ -14,10 +14,11 @@ from qsp_solve.chains.blocks import BlockSearch
 from qsp_solve.chains.chain import Chain
 from qsp_solve.chains.line import Line
 from qsp_solve.chains.moves import Dice
-from qsp_solve.chains.stairs import staircase
+from qsp_solve.chains.stairs import Decompose, staircase
 from qsp_solve.chains.sweep import refitted
 from qsp_solve.chains.target import MIN_WIDTH
 from qsp_solve.runtime.budget import Budget
+from qsp_solve.runtime.overtime import Overtime
 from qsp_solve.runtime.work import MILLISECOND, Account, Work
 
 FEWEST_TRIES, MOST_TRIES = 3, 100  # see BlockSearch
@@ -44,7 +45,8 @@ class Search:
     """Its work is that of so many quick staircases, its `passes`, and at most `most_work`.
 
     `ceiling` is the count of a circuit that the caller already has. Without one, the quick
-    staircases run whatever the work and the clock say.
+    staircases run whatever the work says, and the clock only hurries them: wide blocks then go to
+    `decompose`, if that is given.
     """
 
     lines: Sequence[Line]
@@ -54,6 +56,7 @@ class Search:
     passes: float
     most_work: Work
     ceiling: float = math.inf
+    decompose: Decompose | None = None
     from_middle: bool = False
 
     def __post_init__(self) -> None:
@@ -88,9 +91,8 @@ class Search:
         if self._start and not self.budget.expired():
             _, line, chain = self._start
             # With one more qubit in use, a gate can reach past its block.
-            chain = Chain.of(
-                chain.to_gates(len(line)), max(MIN_WIDTH, min(chain.width + 1, len(line)))
-            )
+            width = max(MIN_WIDTH, min(chain.width + 1, len(line)))
+            chain = Chain.of(chain.to_gates(len(line)), width)
             work -= account.spent
             yield from annealed(line, chain, self._record, work, self)
 
@@ -99,13 +101,15 @@ class Search:
 
     def _one_staircase(self, line: Line, tries: int, account: Account) -> Iterator[Found]:
         """Refit it, keep it if it promises most, and set the price for the next."""
-        blocks = BlockSearch(self._price, tries, line.state.is_real, self._dice, account)
-        if not (built := staircase(line, blocks, len(line) // 2 if self.from_middle else 0)):
+        is_real, is_hurried = line.state.is_real, Overtime(self.budget).expired
+        blocks = BlockSearch(self._price, tries, is_real, self._dice, account, is_hurried)
+        first = len(line) // 2 if self.from_middle else 0
+        if not (built := staircase(line, blocks, first, self.decompose)):
             return
         gates, loss = built
         yield from self._record.offer_gates(line, gates, loss)
-        chain = Chain.of(gates, MIN_WIDTH)
-        if chain.width <= MAX_WIDTH and loss > ROUNDING and not self.budget.expired():
+        is_refitted = loss > ROUNDING and not self.budget.expired()
+        if is_refitted and (chain := Chain.of(gates, MIN_WIDTH)).width <= MAX_WIDTH:
             target = line.target(chain.width, COARSE * loss)
             chain, loss = refitted(target, chain, REFIT_STEPS, REFIT_GAIN, self.rng, account)
             yield from self._record.offer(line, chain, loss)

@@ -7,6 +7,7 @@ import numpy as np
 import rustworkx
 
 from qsp_solve.core.arrays import Bools, Ints
+from qsp_solve.core.errors import InputError
 from qsp_solve.core.graphs import connected_groups, graph_of
 
 UNREACHABLE = 1 << 20
@@ -61,3 +62,10 @@ class Coupling:
                 reached = (qubit for _, qubit in rustworkx.graph_dfs_edges(graph, root))
                 order |= dict.fromkeys([root, *reached])
         return np.array(list(order))
+
+
+def disconnected(a: int, b: int) -> InputError:
+    return InputError(
+        f"the coupling cannot connect the entangled qubits {a} and {b}; add edges that join them "
+        "through the qubits in use"
+    )

@@ -69,6 +69,9 @@ class Device:
         ]
         return sorted(groups, key=len, reverse=True)
 
+    def has_room_for(self, count: int) -> bool:
+        return any(len(island) >= count for island in self.islands)
+
     def with_room_for(self, count: int) -> Ints:
         """The qubits of the islands that hold so many."""
         roomy = [island for island in self.islands if len(island) >= count]

@@ -12,22 +12,22 @@ from qsp_solve.mapping.device import Device
 from qsp_solve.mapping.regions import compact_regions
 
 REGIONS = {"fast": 1, "normal": 2, "high": 4}  # shapes to try
-ASSIGNMENT_STARTS, MAX_RESTARTED_QUBITS = 8, 100
+ASSIGNMENT_STARTS, MAX_RESTARTED_QUBITS = 8, 100  # on more qubits, one start takes long enough
 
 
 def layouts_for(
     gates: GateList, device: Device, effort: Effort, rng: np.random.Generator
 ) -> Iterator[Ints]:
-    """The last is SABRE's on the whole island, and may leave gaps between the qubits."""
-    if not len(device.with_room_for(gates.num_qubits)):
+    """The last are SABRE's on the whole island, and may leave gaps between the qubits."""
+    if not device.has_room_for(gates.num_qubits):
         return
     regions = compact_regions(device, gates.num_qubits, rng)[: REGIONS[effort]]
     for region in regions:
         yield _assigned(gates, region, device, rng)
     if 0 < gates.cnots <= sabre.MAX_CNOTS:
         for region in (regions[0], device.islands[0]):
-            seed = int(rng.integers(1 << 32))
-            yield region[sabre.sabre_layout(gates, device.coupling.on(region), seed)]
+            for layout in sabre.sabre_layouts(gates, device.coupling.on(region), rng):
+                yield region[layout]
 
 
 def _assigned(gates: GateList, region: Ints, device: Device, rng: np.random.Generator) -> Ints:

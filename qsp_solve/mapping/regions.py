@@ -74,9 +74,8 @@ def _grown(device: Device, region: list[int], size: int, rng: np.random.Generato
     while len(region) < size:
         beside[region] = False
         options = np.flatnonzero(beside)
-        best = int(
-            options[np.argmin(pull[options] / len(region) + NOISE * rng.random(len(options)))]
-        )
+        costs = pull[options] / len(region) + NOISE * rng.random(len(options))
+        best = int(options[np.argmin(costs)])
         region.append(best)
         pull, beside = pull + device.lengths[best], beside | linked[best]
     return np.array(region)
@@ -103,9 +102,8 @@ def _walk(device: Device, start: int, size: int, rng: np.random.Generator) -> li
             break
         options = np.flatnonzero(linked[path[-1]] & is_free)
         costs = device.lengths[path[-NEAR:]][:, options].mean(axis=0)
-        costs += hugging * (linked[options] & is_free).sum(axis=1) + NOISE * rng.random(
-            len(options)
-        )
+        free_neighbours = (linked[options] & is_free).sum(axis=1)
+        costs += hugging * free_neighbours + NOISE * rng.random(len(options))
         waiting.append(options[np.argsort(-costs)].tolist())
     return longest
 

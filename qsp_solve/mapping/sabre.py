@@ -3,6 +3,8 @@
 So a swap with a qubit in |0>, or beside a CNOT on its pair, is as cheap as it is with ours.
 """
 
+import math
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -12,9 +14,11 @@ from qsp_solve.core.cnot_groups import CnotGroups, picked
 from qsp_solve.core.gatelist import GateList
 from qsp_solve.core.limits import MAX_DENSE_QUBITS
 from qsp_solve.mapping.coupling import Coupling
-from qsp_solve.mapping.routing import Swaps, obeys, route_preparation, route_reduction
+from qsp_solve.mapping.router import Swaps
+from qsp_solve.mapping.routing import obeys, route_preparation, route_reduction
 
-TRIALS = 8  # fixed, since Qiskit's default depends on the machine's cores
+TRIALS, LAYOUT_TRIALS = 8, 32  # fixed, since Qiskit's default depends on the machine's cores
+SLICE_SIZE, MAX_SLICES = 30_000, 8  # CNOTs times qubits; one call cannot be stopped
 MAX_CNOTS = 3000  # beyond this, routing once more takes longer than finding the circuit did
 
 
@@ -51,15 +55,20 @@ def sabre_routing(gates: GateList, coupling: Coupling, seed: int) -> GateList:
     return route_reduction(reordered, coupling, swaps).inverse()
 
 
-def sabre_layout(gates: GateList, coupling: Coupling, seed: int) -> Ints:
-    """Where on a connected coupling each qubit should end."""
+def sabre_layouts(gates: GateList, coupling: Coupling, rng: np.random.Generator) -> Iterator[Ints]:
+    """Where on a connected coupling each qubit should end: the best of each slice of the trials."""
     from qiskit.transpiler.passes import SabreLayout
 
     circuit = _numbered(gates.inverse())
-    trials = {"swap_trials": TRIALS, "layout_trials": 4 * TRIALS, "max_iterations": 4}
-    search = SabreLayout(_map_of(coupling), seed=seed % (1 << 32), skip_routing=True, **trials)
-    search(circuit)
-    return np.array([search.property_set["layout"][qubit] for qubit in circuit.qubits])
+    slices = min(math.ceil(gates.cnots * gates.num_qubits / SLICE_SIZE), MAX_SLICES)
+    trials = {"swap_trials": max(1, TRIALS // slices), "layout_trials": LAYOUT_TRIALS // slices}
+    for _ in range(slices):
+        seed = int(rng.integers(1 << 32))
+        search = SabreLayout(
+            _map_of(coupling), seed=seed, max_iterations=4, skip_routing=True, **trials
+        )
+        search(circuit)
+        yield np.array([search.property_set["layout"][qubit] for qubit in circuit.qubits])
 
 
 def _numbered(gates: GateList) -> Any:

@@ -5,6 +5,7 @@ Two CNOTs commute if, on every qubit that they share, the gates between them tur
 other. So each wire falls into groups of CNOTs that may come in any order.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from itertools import pairwise
 
@@ -31,10 +32,10 @@ class _Group:
     inside: list[int] = field(default_factory=list)  # the gates that make up those turns
 
 
-def scheduled(gates: GateList) -> GateList:
+def scheduled(gates: GateList, expired: Callable[[], bool] = lambda: False) -> GateList:
     """The same unitary, phase included, with the same CNOTs in no more layers."""
-    wires, trailing = _groups_on_wires(gates)
-    if all(len(group.frames) == 1 for wire in wires for group in wire):
+    wires, trailing = _groups_on_wires(gates, expired)
+    if expired() or all(len(group.frames) == 1 for wire in wires for group in wire):
         return gates
     legs: dict[int, list[tuple[int, int]]] = {}  # for each CNOT, its two wires and groups there
     for qubit, wire in enumerate(wires):
@@ -43,14 +44,18 @@ def scheduled(gates: GateList) -> GateList:
                 legs.setdefault(place, []).append((qubit, number))
     layers = _earliest_layers(sorted(legs), legs)
     for _ in range(2 * ROUND_TRIPS):  # each pass starts where the last ended, and is no deeper
+        if expired():
+            return gates
         layers = _earliest_layers(sorted(layers, key=layers.__getitem__, reverse=True), legs)
     if max(layers.values()) >= gates.cost().depth:
         return gates
     return _rebuilt(gates, wires, trailing, layers)
 
 
-def _groups_on_wires(gates: GateList) -> tuple[list[list[_Group]], list[list[int]]]:
-    """Each wire's groups, and its single-qubit gates after the last."""
+def _groups_on_wires(
+    gates: GateList, expired: Callable[[], bool]
+) -> tuple[list[list[_Group]], list[list[int]]]:
+    """Each wire's groups, and its single-qubit gates after the last. Unfinished if time is up."""
     controls, targets, matrices = gates.arrays()
     wires: list[list[_Group]] = [[] for _ in range(gates.num_qubits)]
     waiting: list[list[int]] = [[] for _ in wires]
@@ -64,6 +69,8 @@ def _groups_on_wires(gates: GateList) -> tuple[list[list[_Group]], list[list[int
             waiting[target].append(place)
             turns[target] = matrices[place] @ turns[target]
             continue
+        if expired():
+            break
         for qubit, axis in ((control, Z), (target, X)):
             wire, turn = wires[qubit], turns[qubit]
             may_join = wire and (may_change_basis or wire[-1].axis is axis)

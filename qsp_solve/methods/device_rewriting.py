@@ -1,5 +1,6 @@
 """Places a given circuit on a device: shorten it freely, choose a layout, and shorten it there."""
 
+import itertools
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import TypeVar
@@ -24,6 +25,7 @@ from qsp_solve.mapping.sabre import best_routing
 from qsp_solve.methods.job import Options
 from qsp_solve.methods.placing import SCOPE, placed_circuit, require_room, too_broken
 from qsp_solve.rewrite.cutting import opening_part
+from qsp_solve.runtime.overtime import Overtime
 from qsp_solve.simulator.check import final_state
 from qsp_solve.simulator.tableau import stabilizers_of
 
@@ -40,9 +42,9 @@ def improved_on_device(
     require_room(len(used), device)
     require_room(given.num_qubits, replace(device, usable=np.ones(device.num_qubits, bool)))
     free = improve(given, replace(options, progress=None), Coupling.complete(given.num_qubits))
-    starts = [
-        start for circuit in (free.circuit, given) for start in _starts(circuit, options, device)
-    ]
+    starts = list(_starts(free.circuit, options, device))
+    if not starts or (free.method != "input" and not Overtime(options.budget).expired()):
+        starts += _starts(given, options, device)
     if not starts:
         raise too_broken(len(np.unique(GateList.from_circuit(free.circuit).pairs())), device)
     _, circuit, active, places = min(starts, key=lambda start: start[0])
@@ -78,14 +80,15 @@ def _starts(
         yield rank, circuit, active, places
     elif obeys(gates, device.coupling.on(active)):  # it was made for this device
         yield rank, circuit, active, active
-    elif len(device.with_room_for(len(active))):
+    elif device.has_room_for(len(active)):
         rng = np.random.default_rng(options.seed)
-        layouts = [chain(device, len(active), rng)]
-        layouts += layouts_for(gates, device, options.effort, rng)
-        for places in layouts:
+        first = chain(device, len(active), rng)
+        for places in itertools.chain([first], layouts_for(gates, device, options.effort, rng)):
             if (coupling := device.coupling.on(places)).is_connected:
                 routed = best_routing(gates, coupling, options.seed)
                 yield routed.cost().rank(options.objective), circuit, active, places
+            if Overtime(options.budget).expired():
+                return
 
 
 def _completed(active: Ints, places: Ints, used: Ints, width: int, device: Device) -> Ints:

@@ -17,11 +17,13 @@ from qsp_solve.search.bitsets import MAX_TERMS
 from qsp_solve.search.guided_beam import is_within_reach
 from qsp_solve.states.diagram import Diagram
 from qsp_solve.states.listed import State
+from qsp_solve.states.stabilizer import Stabilizer
 from qsp_solve.structured.families import is_symmetric
 from qsp_solve.structured.trees import TreeState
 
 SHORT_PER_QUBIT = 2  # CNOTs; a sparse state that needs more seldom has a circuit that fits
 SHAPES = {"fast": 1, "normal": 2, "high": 6}  # of regions for the beam; half as many have spares
+MAX_ROUTED_CLIFFORD_CNOTS = 2500  # only a dense stabiliser state has more
 SPARE_QUBITS = 2  # enough to close a ring or a square
 SPARSE_FILLING = 1 / 3  # of the 2^n terms; a fuller state is fitted, and then any order will do
 
@@ -46,7 +48,7 @@ def _by_the_beam(device: Device, job: Job[State]) -> Iterator[tuple[Candidate, I
         (0, SHAPES[job.effort]),
         (SPARE_QUBITS, SHAPES[job.effort] // 2 * device.lends),
     ):
-        has_room = len(device.with_room_for(width + spare))
+        has_room = device.has_room_for(width + spare)
         if count and has_room and is_within_reach(width + spare, job.state.num_terms, False):
             regions += compact_regions(device, width + spare, rng)[:count]
     for region in regions:
@@ -72,6 +74,13 @@ def has_an_order(job: Job[Any]) -> bool:
         return True
     is_dense = goal.num_terms == 1 << goal.num_qubits
     return not (is_symmetric(goal) or (is_dense and looks_random(goal.to_vector())))
+
+
+def is_worth_routing(job: Job[Any], free: Candidate) -> bool:
+    """If not, the methods on a chain do as well. After the time limit, nothing is solved again."""
+    if isinstance(job.goal, Stabilizer):
+        return free.gates.cnots <= MAX_ROUTED_CLIFFORD_CNOTS
+    return has_an_order(job) or job.budget.expired()
 
 
 def may_gain_by_freedom(job: Job[Any], best: Candidate | None) -> bool:

@@ -25,6 +25,7 @@ from qsp_solve.methods.job import Job
 from qsp_solve.methods.keeper import Candidate
 from qsp_solve.methods.placed import Placed, Shortlist
 from qsp_solve.methods.proving import proof_of
+from qsp_solve.runtime.overtime import Overtime
 
 Solve = Callable[[Job[Any]], Candidate | None]
 MAX_PROVED_QUBITS = 8  # up to here, the rank bound soon ends a search, or leads to a skeleton
@@ -54,7 +55,7 @@ class PlaceSearch:
 
     def _round(self, effort: Effort) -> None:
         job = self._job(effort, self.free.coupling)
-        rng, has_room = job.new_rng(), len(self.device.with_room_for(job.goal.num_qubits)) > 0
+        rng, has_room = job.new_rng(), self.device.has_room_for(job.goal.num_qubits)
         if self.is_auto and has_room:
             for candidate, qubits in own_places.found_on(self.device, job):
                 self._offer(candidate, qubits, "its own place")
@@ -74,7 +75,7 @@ class PlaceSearch:
             self._offer(free, places, "embedded")
             return True
         has_ancilla = free.gates.num_qubits > job.goal.num_qubits  # such a method takes no coupling
-        if has_ancilla or own_places.has_an_order(job) or not self.is_auto:
+        if has_ancilla or not self.is_auto or own_places.is_worth_routing(job, free):
             self._route(free, job.effort, rng)
         return bool(has_ancilla)
 
@@ -94,7 +95,10 @@ class PlaceSearch:
     def _route(self, free: Candidate, effort: Effort, rng: np.random.Generator) -> None:
         """From each layout, over the whole island, so that idle qubits may offer a shorter way."""
         may_borrow = self.free.kind.may_borrow and self.device.lends
-        for layout in layouts_for(free.gates, self.device, effort, rng):
+        layouts = layouts_for(free.gates, self.device, effort, rng)
+        if Overtime(self.free.budget).expired() and self.device.has_room_for(free.gates.num_qubits):
+            layouts = iter([chain(self.device, free.gates.num_qubits, rng)])
+        for layout in layouts:
             island = next(island for island in self.device.islands if layout[0] in island)
             qubits = np.append(layout, np.setdiff1d(island, layout) if may_borrow else [])
             qubits = qubits.astype(np.int64)

@@ -13,6 +13,7 @@ from qsp_solve.mapping.routing import oriented
 from qsp_solve.mapping.scheduling import scheduled
 from qsp_solve.methods.job import Options
 from qsp_solve.methods.keeper import Candidate
+from qsp_solve.runtime.overtime import Overtime
 
 ABOUT_EQUAL = 1.05  # times the best cost: among such circuits, the error rates decide
 MOST_MOVED = 4  # of them are tried elsewhere on the device
@@ -53,7 +54,9 @@ class Shortlist:
 
     def offer(self, found: Candidate, qubits: Ints) -> None:
         """Any claim is dropped, since it was for one place."""
-        gates = scheduled(found.gates) if self.options.objective == "depth" else found.gates
+        gates = found.gates
+        if self.options.objective == "depth":
+            gates = scheduled(gates, Overtime(self.options.budget).expired)
         placed = Placed.gathered(Candidate(gates, found.method), qubits, np.arange(self.width))
         self.entries.append(placed)
         self.entries.sort(key=lambda entry: (self.rank(entry), len(entry.qubits)))

@@ -116,11 +116,8 @@ def _found(job: Job[Any], solve: Solve, device: Device, is_auto: bool) -> Placed
     width, room = job.goal.num_qubits, len(device.islands[0])
     whole = [(np.arange(width), job.goal)]
     parts = job.kind.parts(job) if job.kind.parts else whole
-    if (
-        job.kind.parts
-        and (largest := max(len(qubits) for qubits, _ in parts)) > room
-        and not job.infidelity
-    ):
+    largest = max(len(qubits) for qubits, _ in parts)
+    if job.kind.parts and largest > room and not job.infidelity:
         raise too_broken(largest, device)
     found = _by_parts(job, parts, solve, device, is_auto)
     if not found and room < width:

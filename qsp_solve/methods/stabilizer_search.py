@@ -54,37 +54,38 @@ def in_few_layers(gates: GateList) -> GateList:
 def _circuits(job: Job[Stabilizer], rng: np.random.Generator, work: Work) -> Iterator[GateList]:
     coupling, objective = job.coupling, job.options.objective
     *plain, mixed = starts_for(job.state, rng, Account(BASIS_SHARE * work, job.budget))
-    starts, winners = plain or [mixed], list[Runner]()
+    starts, winners, main = plain or [mixed], list[Runner](), Account(work, job.budget)
+
+    def share(part: float) -> Account:
+        return Account(part * work, job.budget)
 
     def raced(
-        starts: list[Start], on: Coupling, aim: Objective, share: float
+        starts: list[Start], on: Coupling, aim: Objective, account: Account
     ) -> Iterator[Position]:
         widest = 1 if job.effort == "fast" else min(job.state.num_qubits**3, WIDEST)
-        account = Account(share * work, job.budget)
         for _ in range(RACES[job.effort]):
             if account.pays(0) and not job.should_stop():
                 runners = runners_for(starts, on, aim, rng)
                 yield from race(runners, widest, account)
-                winners.extend(runners if share == 1 else [])
-        spent.append(account.spent)
+                winners.extend(runners if account is main else [])
 
-    spent: list[Work] = []
     if job.effort == "fast":
         yield from _constructions(job, runners_for(starts, coupling, objective, rng)[0])
-    yield from _better(job, raced(starts, coupling, objective, 1))
+    yield from _better(job, raced(starts, coupling, objective, main))
     if not coupling.is_complete:
-        free = raced(starts, Coupling.complete(job.state.num_qubits), objective, ROUTED_SHARE)
+        everywhere = Coupling.complete(job.state.num_qubits)
+        free = raced(starts, everywhere, objective, share(ROUTED_SHARE))
         short = (position for position in free if _is_worth_routing(job, position.listed_moves()))
         yield from _better(job, short)
     if job.effort == "fast":
         return
     other: Objective = "depth" if objective == "cnots" else "cnots"
-    yield from _better(job, raced(starts, coupling, other, TIE_SHARE))
+    yield from _better(job, raced(starts, coupling, other, share(TIE_SHARE)))
     if objective == "cnots" and job.shortest and winners:
-        account = Account(REOPENING_SHARE * spent[0], job.budget)
+        account = Account(REOPENING_SHARE * main.spent, job.budget)
         yield from _better(job, reopened(moves_of(job.shortest.gates), winners, rng, account))
     if plain:
-        for gates in _better(job, raced([mixed], coupling, objective, MIXING_SHARE)):
+        for gates in _better(job, raced([mixed], coupling, objective, share(MIXING_SHARE))):
             best = job.keeper.best
             if not best or gates.cost().rank(objective)[0] < best.cost.rank(objective)[0]:
                 yield gates

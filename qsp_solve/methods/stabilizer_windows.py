@@ -18,11 +18,9 @@ WINDOW_WORK = by_effort(fast=0.02, normal=0.05, high=0.5)
 def stabilizer_windows(job: Job[Stabilizer]) -> Iterator[Candidate]:
     assert job.shortest
     state, moves = job.state, moves_of(job.shortest.gates)
-    name, account = (
-        f"{job.shortest.method}+stabilizer-windows",
-        Account(WORK[job.effort], job.budget),
-    )
+    name = joined_names([job.shortest.method, "stabilizer-windows"])
+    account = Account(WORK[job.effort], job.budget)
     for shorter in shortened(state, moves, job.coupling.linked, WINDOW_WORK[job.effort], account):
-        yield Candidate(in_few_layers(preparation(state, shorter)), joined_names([name]))
+        yield Candidate(in_few_layers(preparation(state, shorter)), name)
         if job.should_stop():
             return

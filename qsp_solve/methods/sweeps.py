@@ -16,6 +16,7 @@ from qsp_solve.core.limits import MAX_DENSE_QUBITS
 from qsp_solve.core.options import efforts_up_to
 from qsp_solve.methods.job import Job
 from qsp_solve.methods.keeper import Candidate
+from qsp_solve.operators.freeing import decomposed_step
 from qsp_solve.peeling.vectors import looks_random
 from qsp_solve.runtime.threads import one_blas_thread
 from qsp_solve.runtime.work import by_effort
@@ -63,6 +64,8 @@ def _search(job: Job[Goal], aim: Aim, ceiling: float = math.inf) -> Iterator[Fou
         return
     most = MOST_WORK[job.effort] * max(1, job.goal.num_qubits / 100)
     search = Search(lines, aim, job.new_rng(), job.budget, PASSES[job.effort], most, ceiling)
+    if math.isinf(aim.cnots):  # a decomposed block would use up a count
+        search.decompose = decomposed_step
     with one_blas_thread():
         if job.options.objective == "cnots" or aim.cnots < math.inf:
             yield from search.circuits()

@@ -14,6 +14,7 @@ from qsp_solve.simulator.blocks import apply_circuit
 from qsp_solve.simulator.fusion import multiplexors_of
 from qsp_solve.simulator.matrix_product import distance_to_diagram, distance_to_sites
 from qsp_solve.simulator.sparse import SparseVector
+from qsp_solve.simulator.swaps import without_swaps
 from qsp_solve.simulator.tableau import distance_to_stabilizer, stabilizers_of
 from qsp_solve.states.diagram import FEW_TERMS, Diagram
 from qsp_solve.states.generators import listed_terms
@@ -23,9 +24,7 @@ from qsp_solve.states.stabilizer import Stabilizer
 
 TOLERANCE = 1e-9
 QUICKER_LISTED = 16  # qubits; past these, a matrix product is contracted unless the circuit is long
-LONG = (
-    1000  # gates; a circuit with more than this, and than amplitudes, is run dense from the start
-)
+LONG = 1000  # gates; with more than this, and than amplitudes, a circuit runs dense from the start
 
 
 def final_state(circuit: Circuit) -> tuple[State, float]:
@@ -131,6 +130,7 @@ def _compare(
     Qubits beyond the state's are ancillas, and must end in |0>.
     """
     _require_as_wide(circuit, wanted.num_qubits)
+    circuit = without_swaps(circuit, wanted.num_qubits)
     if isinstance(wanted, MatrixProduct):
         is_long = circuit.cnots > circuit.num_qubits**2
         if circuit.num_qubits > (MAX_DENSE_QUBITS if is_long else QUICKER_LISTED):

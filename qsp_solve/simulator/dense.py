@@ -1,15 +1,16 @@
 """Simulation on the full vector of 2^n amplitudes."""
 
 from collections.abc import Iterable
+from functools import cache
 
 import numpy as np
 
-from qsp_solve.core.arrays import Complexes
+from qsp_solve.core.arrays import Complexes, Ints
 from qsp_solve.core.multiplexor import Multiplexor
-from qsp_solve.simulator.fusion import LookupTable, fuse
+from qsp_solve.simulator.fusion import IDENTITY, LookupTable, fuse
 
 WINDOW = 5  # qubits whose gates are multiplied into one matrix
-WORTH_A_WINDOW = 1 << 13  # on a shorter vector, gates are applied as they come
+_NO_GATE = IDENTITY.tolist()
 
 
 def apply_all(vector: Complexes, multiplexors: Iterable[Multiplexor]) -> None:
@@ -21,34 +22,43 @@ def apply_all(vector: Complexes, multiplexors: Iterable[Multiplexor]) -> None:
         if len(qubits | own) > WINDOW:
             _apply_window(vector, waiting, sorted(qubits))
             waiting, qubits = [], set()
-        if len(own) > WINDOW or len(vector) < WORTH_A_WINDOW:
-            _apply(vector, multiplexor)
+        if len(own) > WINDOW:
+            for lookup in fuse(multiplexor, len(vector) // 2):
+                _apply_table(vector, multiplexor.target, lookup)
         else:
             waiting.append(multiplexor)
             qubits |= own
     _apply_window(vector, waiting, sorted(qubits))
 
 
+def matrix_of(multiplexors: Iterable[Multiplexor], qubits: list[int]) -> Complexes:
+    """Of gates on these few qubits, the first being the lowest bit."""
+    size = 1 << len(qubits)
+    matrix, bits = np.eye(size, dtype=complex), {qubit: 1 << i for i, qubit in enumerate(qubits)}
+    for multiplexor in multiplexors:
+        target, controls = bits[multiplexor.target], multiplexor.controls.tolist()
+        for place, entries in enumerate(multiplexor.gates.tolist()):
+            if entries != _NO_GATE:
+                halves = matrix.reshape(-1, 2, target * size)
+                matrix = (multiplexor.gates[place] @ halves).reshape(size, size)
+            if place < len(controls):
+                matrix = matrix.take(_flipped_rows(size, bits[controls[place]], target), axis=0)
+    return matrix
+
+
+@cache
+def _flipped_rows(size: int, control: int, target: int) -> Ints:
+    rows = np.arange(size)
+    return np.where(rows & control, rows ^ target, rows)
+
+
 def _apply_window(vector: Complexes, multiplexors: list[Multiplexor], qubits: list[int]) -> None:
     if not multiplexors:
         return
-    columns = np.eye(1 << len(qubits), dtype=complex)
-    places = np.searchsorted(qubits, np.arange(qubits[-1] + 1))
-    for multiplexor in multiplexors:
-        _apply(columns.reshape(-1), multiplexor.renamed(places))
-    width = len(vector).bit_length() - 1
+    matrix, width = matrix_of(multiplexors, qubits), len(vector).bit_length() - 1
     axes = [width - 1 - qubit for qubit in reversed(qubits)]
     view = np.moveaxis(vector.reshape((2,) * width), axes, range(-len(axes), 0))
-    view[...] = (view.reshape(-1, len(columns)) @ columns).reshape(view.shape)
-
-
-def _apply(vector: Complexes, multiplexor: Multiplexor) -> None:
-    if not multiplexor.cnots:
-        halves, gate = vector.reshape(-1, 2, 1 << multiplexor.target), multiplexor.gates[0]
-        halves[:] = gate[:, :1] * halves[:, :1] + gate[:, 1:] * halves[:, 1:]
-        return
-    for lookup in fuse(multiplexor, len(vector) // 2):
-        _apply_table(vector, multiplexor.target, lookup)
+    view[...] = (view.reshape(-1, len(matrix)) @ matrix.T).reshape(view.shape)
 
 
 def _apply_table(vector: Complexes, target: int, lookup: LookupTable) -> None:

@@ -1,15 +1,17 @@
 """Simulation as a matrix product, for states that are neither narrow nor sparse."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
 from qsp_solve.core.arrays import Array, Complexes, Ints
 from qsp_solve.core.circuit import Circuit
 from qsp_solve.core.errors import InputError
+from qsp_solve.core.multiplexor import Multiplexor
 from qsp_solve.runtime.work import MICROSECOND, NANOSECOND, SECOND
-from qsp_solve.simulator.fusion import multiplexors_of
+from qsp_solve.simulator.dense import WINDOW, matrix_of
+from qsp_solve.simulator.fusion import IDENTITY, multiplexors_of
 from qsp_solve.simulator.overlap import overlap_with_sites
 from qsp_solve.states.diagram import Diagram
 from qsp_solve.states.matrix_product import singular_vectors
@@ -17,6 +19,8 @@ from qsp_solve.states.matrix_product import singular_vectors
 NEGLIGIBLE = 2e-14  # singular values that are rounding error
 CLEAR_LOSS = 1e-7  # from here on, an overlap's rounding moves the distance by under 1e-9
 MAX_BOND = 512
+MAX_BLOCK_BOND = 32  # across a larger one, a block costs more than its CNOTs one by one
+FAR_QUBITS = 3  # of a block that spans many sites; it multiplies their bonds by at most four
 MAX_WORK = 40 * SECOND  # and as much again for each 256 qubits
 _ZERO: Complexes = np.array([[[1], [0j]]])
 
@@ -42,13 +46,9 @@ def distance_to_sites(
             return math.sqrt(2 - 2 * (overlap * np.exp(1j * turn)).real), turn
     qubits = np.arange(len(sites)) if qubits is None else qubits
     order = np.append(np.arange(len(sites), circuit.num_qubits), qubits)
-    product, place = _MatrixProduct(len(order)), np.argsort(order).tolist()
-    for multiplexor in multiplexors_of(circuit):
-        site = place[multiplexor.target]
-        product.sites[site] = multiplexor.gates[0] @ product.sites[site]
-        for control, gate in zip(multiplexor.controls.tolist(), multiplexor.gates[1:], strict=True):
-            product.cnot(place[control], site)
-            product.sites[site] = gate @ product.sites[site]
+    product, place = _MatrixProduct(len(order)), np.argsort(order)
+    for block in _blocks(multiplexor.renamed(place) for multiplexor in multiplexors_of(circuit)):
+        product.apply(block)
     theirs = [*[_ZERO] * (len(order) - len(sites)), *sites]
     # The difference is one matrix product of both bonds. An overlap would lose errors below 1e-8.
     carried = np.array([[np.exp(1j * circuit.global_phase), -1]])
@@ -63,6 +63,33 @@ def distance_to_sites(
     return float(np.linalg.norm(carried @ [np.exp(1j * turn), 1])) + product.lost, turn
 
 
+def _blocks(multiplexors: Iterable[Multiplexor]) -> Iterator[list[Multiplexor]]:
+    """Runs of gates on few qubits, which cost one compression together."""
+    block, qubits = list[Multiplexor](), set[int]()
+    for piece in (piece for multiplexor in multiplexors for piece in _cnot_by_cnot(multiplexor)):
+        if not piece.cnots and piece.target not in qubits:  # it commutes with the block
+            yield [piece]
+            continue
+        qubits |= _qubits_of(piece)
+        if len(qubits) > FAR_QUBITS and max(qubits) - min(qubits) >= WINDOW:
+            yield block
+            block, qubits = [], _qubits_of(piece)
+        block.append(piece)
+    if block:
+        yield block
+
+
+def _qubits_of(multiplexor: Multiplexor) -> set[int]:
+    return {multiplexor.target, *multiplexor.controls.tolist()}
+
+
+def _cnot_by_cnot(whole: Multiplexor) -> Iterator[Multiplexor]:
+    yield Multiplexor(whole.controls[:1], whole.gates[:2], whole.target)
+    for cnot in range(1, whole.cnots):
+        gates = np.array([IDENTITY, whole.gates[cnot + 1]])
+        yield Multiplexor(whole.controls[cnot : cnot + 1], gates, whole.target)
+
+
 class _MatrixProduct:
     """Sites of the shape (left, 2, right), orthonormal on both sides of the centre."""
 
@@ -71,25 +98,43 @@ class _MatrixProduct:
         self.lost = 0.0
         self._centre, self._work = 0, 0.0
 
-    def cnot(self, control: int, target: int) -> None:
-        """Carry the control's value along the bonds between the two, and compress them again."""
-        first, last = sorted((control, target))
+    def apply(self, block: list[Multiplexor]) -> None:
+        """The block is cut into a matrix product, whose bonds join ours and are compressed."""
+        places = sorted(set().union(*map(_qubits_of, block)))
+        first, last = places[0], places[-1]
+        if len(block) > 1 and max(map(len, self.sites[first : last + 1])) > MAX_BLOCK_BOND:
+            for piece in block:
+                self.apply([piece])
+            return
+        matrix = matrix_of(block, places[::-1])
+        if first == last:
+            self.sites[first] = matrix @ self.sites[first]
+            return
         self._move_centre(min(max(self._centre, first), last))
+        factors, bond = dict(zip(places, self._factors(matrix, len(places)), strict=True)), 1
         for place in range(first, last + 1):
             site = self.sites[place]
-            if place == control:
-                cases = [site * np.eye(2)[bit, :, None] for bit in (0, 1)]
+            if place in factors:
+                joined = np.tensordot(factors[place], site, (2, 1)).transpose(0, 3, 1, 2, 4)
+                bond = joined.shape[3]
             else:
-                cases = [site, site[:, ::-1] if place == target else site]
-            if first < place < last:
-                cases = [
-                    np.concatenate([cases[0], 0 * site], axis=2),
-                    np.concatenate([0 * site, cases[1]], axis=2),
-                ]
-            self.sites[place] = np.concatenate(cases, axis=2 if place == first else 0)
+                joined = np.eye(bond)[:, None, None, :, None] * site[:, :, None]
+            self.sites[place] = joined.reshape(-1, 2, bond * site.shape[2])
         self._centre = first
         self._move_centre(last)
         self._move_centre(first)
+
+    def _factors(self, matrix: Complexes, count: int) -> Iterator[Complexes]:
+        """One for each qubit, with the axes (left, row, column, right)."""
+        axes = [axis for qubit in range(count) for axis in (qubit, count + qubit)]
+        rest: Array = matrix.reshape((2,) * 2 * count).transpose(axes).reshape(1, -1)
+        for _ in range(count - 1):
+            left, values, right = singular_vectors(rest.reshape(4 * len(rest), -1))
+            rank = int(np.count_nonzero(values > NEGLIGIBLE))
+            self.lost += float(np.linalg.norm(values[rank:]))  # no less than the spectral norm
+            yield left[:, :rank].reshape(-1, 2, 2, rank)
+            rest = values[:rank, None] * right[:rank]
+        yield rest.reshape(-1, 2, 2, 1)
 
     def _move_centre(self, goal: int) -> None:
         sites = self.sites

@@ -6,6 +6,7 @@ import numpy as np
 
 from qsp_solve.core.arrays import Bits, Floats
 from qsp_solve.core.circuit import NO_CONTROL, Circuit
+from qsp_solve.states.binary import as_integers
 from qsp_solve.states.generators import echelon
 from qsp_solve.states.stabilizer import Stabilizer
 
@@ -47,21 +48,36 @@ def _words(letters: Bits, signs: Bits) -> Stabilizer:
 
 def _conjugate(letters: Bits, signs: Bits, circuit: Circuit, backwards: bool) -> float:
     """In place. `letters[q, i]` is x + 2 z of word i on qubit q. Returns the gates' summed gaps."""
-    distinct, kinds = np.unique(circuit._angles, axis=0, return_inverse=True)
-    images, flips, gaps = _actions(distinct, backwards)
-    gates = zip(
-        circuit._controls.tolist(), circuit._targets.tolist(), kinds.ravel().tolist(), strict=True
-    )
-    for control, target, kind in reversed(list(gates)) if backwards else gates:
-        if control == NO_CONTROL:
-            signs ^= flips[kind].take(letters[target])
-            letters[target] = images[kind].take(letters[target])
-        else:
-            first, second = letters[control], letters[target]
-            signs ^= _CNOT_FLIPS.take(4 * first + second)
-            second ^= first & 1  # X spreads to the target
-            first ^= second & 2  # and Z to the control
-    return float(gaps[kinds.ravel()][circuit._controls == NO_CONTROL].sum())
+    is_single, known = circuit._controls == NO_CONTROL, dict[tuple[float, ...], int]()
+    kinds = np.zeros(len(circuit), np.int64)
+    rows = zip(*circuit._angles[is_single].T.tolist(), strict=True)
+    kinds[is_single] = [known.setdefault(row, len(known)) for row in rows]
+    images, flips, gaps = _actions(np.array(list(known)).reshape(-1, 3), backwards)
+    # For each kind of gate, the letters after which a word has an x bit, a z bit, or a new sign.
+    sources = (np.stack([images & 1, images >> 1, flips], axis=1)[..., 1:] @ [1, 2, 4]).tolist()
+    # One integer holds a bit of every word.
+    z_bits, x_bits = np.divmod(letters, np.uint8(2))
+    xs, zs, (sign,) = map(as_integers, (x_bits, z_bits, signs[None]))
+    columns = (circuit._controls, circuit._targets, kinds)
+    for a, b, kind in zip(*(c[:: -1 if backwards else 1].tolist() for c in columns), strict=True):
+        x, z = xs[b], zs[b]
+        if a == NO_CONTROL:
+            y = x & z
+            having = (0, x ^ y, z ^ y, x ^ z, y, x, z, x | z)  # by the set of X, Z and Y
+            to_x, to_z, to_sign = sources[kind]
+            xs[b], zs[b], sign = having[to_x], having[to_z], sign ^ having[to_sign]
+        else:  # XZ turns into -YY, and YY into -XZ
+            sign ^= xs[a] & z & ~(x ^ zs[a])
+            xs[b], zs[a] = x ^ xs[a], zs[a] ^ z
+    letters[:] = _as_bits(xs, len(signs)) + 2 * _as_bits(zs, len(signs))
+    signs[:] = _as_bits([sign], len(signs))[0]
+    return float(gaps[kinds[is_single]].sum())
+
+
+def _as_bits(integers: list[int], count: int) -> Bits:
+    data = b"".join(integer.to_bytes(count // 8 + 1, "little") for integer in integers)
+    rows = np.frombuffer(data, np.uint8).reshape(len(integers), -1)
+    return np.unpackbits(rows, axis=1, count=count, bitorder="little")
 
 
 def _actions(angles: Floats, backwards: bool) -> tuple[Bits, Bits, Floats]:
@@ -77,7 +93,3 @@ def _actions(angles: Floats, backwards: bool) -> tuple[Bits, Bits, Floats]:
     flips = np.take_along_axis(shares, images[..., None], axis=2)[..., 0] < 0
     gaps = np.linalg.norm(shares - (1 - 2 * flips)[..., None] * np.eye(4)[images], axis=2)
     return images.astype(np.uint8), flips.astype(np.uint8), gaps.max(axis=1, initial=0)
-
-
-# By 4 times the control's letter plus the target's: XZ turns into -YY, and YY into -XZ.
-_CNOT_FLIPS = np.isin(np.arange(16), [4 * 1 + 2, 4 * 3 + 3]).astype(np.uint8)

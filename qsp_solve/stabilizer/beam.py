@@ -1,5 +1,7 @@
 """A beam search for few gates: one move at a time, ranked by the rows' weights."""
 
+import math
+
 import numpy as np
 
 from qsp_solve.core.arrays import Ints
@@ -14,7 +16,9 @@ PATIENCE = 6  # steps without a new lowest score
 STEP = 60 * MICROSECOND  # outside the kernels
 
 
-def descend(start: Position, rules: Rules, width: int, most: float, account: Account) -> Position:
+def descend(
+    start: Position, rules: Rules, width: int, account: Account, most: float = math.inf
+) -> Position:
     """The lowest position reached: a finished one, unless the search stalls or its work ends.
 
     It also ends where it cannot finish within `most` moves.

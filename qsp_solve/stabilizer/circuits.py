@@ -38,8 +38,11 @@ class Columns:
     def apply(self, qubit: int, names: str) -> None:
         for name in names:
             x, z = self.x[qubit], self.z[qubit]
-            self.signs ^= {"x": z, "z": x}.get(name, x & z)
-            self.x[qubit], self.z[qubit] = {"h": (z, x), "s": (x, z ^ x)}.get(name, (x, z))
+            self.signs ^= z if name == "x" else x if name == "z" else x & z
+            if name == "h":
+                self.x[qubit], self.z[qubit] = z, x
+            elif name == "s":
+                self.z[qubit] = z ^ x
             self.steps.append((NO_CONTROL, qubit, name))
 
     def make_moves(self, moves: Iterable[Move]) -> None:

@@ -33,16 +33,14 @@ SLICE = 16  # children to a call, between which the clock is read
 NOISE = 1024  # each gain is multiplied by a random number from this to twice this
 
 
-def descend_by_layers(
-    start: Position, rules: Rules, width: int, most: float, account: Account
-) -> Position:
-    """The lowest position reached within `most` layers."""
+def descend_by_layers(start: Position, rules: Rules, width: int, account: Account) -> Position:
+    """The lowest position reached: a finished one, unless the search stalls or its work ends."""
     states, weights = start.rows[None], start.weights[None]
     history: list[tuple[Ints, Ints]] = []
     best, lowest, best_step = start, int(rules.prices[start.weights].sum()), 0
     used = np.zeros(1, np.int64)
     fixed = rules.prices, rules.allowed, rules.seed, rules.edges, rules.fares, rules.width
-    while lowest and len(history) - best_step < PATIENCE and len(history) < most:
+    while lowest and len(history) - best_step < PATIENCE:
         parents = np.arange(CHILDREN * width) * len(states) // (CHILDREN * width)
         states, weights, found = states[parents], weights[parents], []
         for first in range(0, len(parents), SLICE):

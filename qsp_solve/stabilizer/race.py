@@ -51,7 +51,7 @@ class Runner:
         stalls = 0
         while not position.is_done and not account.budget.expired():
             if account.pays(0):
-                position = search(position, rules, width, math.inf, account)
+                position = search(position, rules, width, account)
             if not position.is_done and not account.budget.expired():
                 freed = 1 << stalls // STALLS_PER_DOUBLING if account.pays(0) else rules.width
                 position, stalls = eliminated(position, rules, freed, account), stalls + 1

@@ -37,7 +37,7 @@ def reopened(
         work = _replay(rows, weights, kept, rules.allowed, rules.fares, rules.seed)
         account.pays(work * OPERATION)
         start = Position(rows, weights, kept.tolist())
-        found = descend(start, rules, int(rng.choice(WIDTHS)), len(moves), account)
+        found = descend(start, rules, int(rng.choice(WIDTHS)), account, len(moves))
         if found.is_done and len(found.moves) <= len(moves):
             if len(found.moves) < len(moves):
                 yield found

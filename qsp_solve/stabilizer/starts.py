@@ -18,7 +18,6 @@ FUTILE_ECHELONS = 12  # in a row, after which the basis is taken to be the light
 class Start:
     """Rows that are to become single letters, and the moves that may do it."""
 
-    name: str
     rows: Ints
     allowed: int
 
@@ -31,14 +30,10 @@ def starts_for(state: Stabilizer, rng: np.random.Generator, account: Account) ->
         state = selected(pool, np.flatnonzero(pool.x.any(axis=1) != pool.z.any(axis=1)))
     state = _light_basis(state, PLAIN_CNOTS if has_sides else ANY_MOVE, rng, account)
     rows, is_x = packed(state.x, state.z), state.x.any(axis=1)
-    sides = {"X rows": is_x, "Z rows": ~is_x, "CNOTs alone": is_x | ~is_x} if has_sides else {}
-    starts = [
-        Start(name, np.ascontiguousarray(rows[..., kept]), PLAIN_CNOTS)
-        for name, kept in sides.items()
-        if kept.any()
-    ]
+    sides = [rows[..., is_x], rows[..., ~is_x], rows] if has_sides else []
+    starts = [Start(np.ascontiguousarray(side), PLAIN_CNOTS) for side in sides if side.size]
     starts.sort(key=lambda start: np.bitwise_count(start.rows.view(np.uint64)).sum())
-    return [*starts, Start("all moves", rows, ANY_MOVE)]
+    return [*starts, Start(rows, ANY_MOVE)]
 
 
 def _light_basis(

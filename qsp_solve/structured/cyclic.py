@@ -17,9 +17,8 @@ def cyclic_circuit(width: int, weight: int) -> GateList:
     gates, rotations = GateList(width), np.arange(width)
     add_segment(gates, 0, [], [(0, ZERO, angle_for(width - 1, 1))])
     for qubit in range(1, width):
-        add_segment(
-            gates, qubit, [qubit - 1], [(0, ZERO, angle_for(width - 1 - qubit, 1)), (1, ZERO, ONE)]
-        )
+        angle = angle_for(width - 1 - qubit, 1)
+        add_segment(gates, qubit, [qubit - 1], [(0, ZERO, angle), (1, ZERO, ONE)])
     bits = rotations[:, None] >= rotations
     wanted = (rotations[:, None] - rotations) % width < weight
     cycles = math.gcd(width, weight)
@@ -35,16 +34,7 @@ def cyclic_circuit(width: int, weight: int) -> GateList:
         # The cycle's last source was overwritten. Two finished qubits tell what it was.
         controls = sorted({first, width - 1})
         patterns = (1 << np.arange(len(controls))) @ bits[controls]
-        add_segment(
-            gates,
-            qubit,
-            controls,
-            zip(
-                patterns.tolist(),
-                (ONE * bits[qubit]).tolist(),
-                (ONE * wanted[qubit]).tolist(),
-                strict=True,
-            ),
-        )
+        starts, ends = (ONE * bits[qubit]).tolist(), (ONE * wanted[qubit]).tolist()
+        add_segment(gates, qubit, controls, zip(patterns.tolist(), starts, ends, strict=True))
         bits[qubit] = wanted[qubit]
     return gates

@@ -44,10 +44,8 @@ def family_of(state: State) -> Family | None:
     if 0 < weight < width and (weights == weight).all():
         if terms == math.comb(width, weight):
             return Family("dicke", (width, weight))
-        if (
-            terms == width
-            and ((state.bits != np.roll(state.bits, 1, axis=0)).sum(axis=0) == 2).all()
-        ):
+        borders = (state.bits != np.roll(state.bits, 1, axis=0)).sum(axis=0)
+        if terms == width and (borders == 2).all():
             return Family("cyclic", (width, weight))
     ends = state.bits[::-1, np.lexsort(state.bits)[[0, -1]]].T.tolist()
     first, last = (int("".join(map(str, bits)), 2) for bits in ends)

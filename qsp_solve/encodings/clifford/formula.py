@@ -1,7 +1,7 @@
 """The formula for "so many steps suffice", where a step is one move or a layer of them."""
 
 from collections.abc import Collection
-from itertools import combinations, pairwise, product
+from itertools import combinations, product
 
 import numpy as np
 
@@ -31,7 +31,7 @@ class CliffordFormula:
         for qubit in (qubit for part in problem.parts for qubit in part):
             cnf.clauses.append([bit for axes in self._axes for bit in axes[qubit]])
         if problem.symmetry_breaking:
-            for step, _ in enumerate(pairwise(self._joins)):
+            for step in range(steps - 1):
                 (self._start_early if problem.counts_layers else self._keep_in_order)(step)
 
     def solution(self, true: Collection[int]) -> Solution:

@@ -7,7 +7,8 @@ from qsp_solve.core.arrays import Ints
 from qsp_solve.core.circuit import Circuit
 from qsp_solve.core.clifford_circuit import spelled_out
 from qsp_solve.core.graphs import connected_groups
-from qsp_solve.mapping.routing import disconnected, obeys, route_preparation
+from qsp_solve.mapping.coupling import disconnected
+from qsp_solve.mapping.routing import obeys, route_preparation
 from qsp_solve.methods.job import Conversion, Job, Kind
 from qsp_solve.methods.keeper import Candidate
 from qsp_solve.simulator.check import TOLERANCE, distance_at, require_small
