@@ -32,6 +32,8 @@ TIE_SHARE = 0.1  # for the other objective, whose circuits often tie on this one
 MIXING_SHARE = 0.2  # on a CSS state, for gates that mix X and Z, which seldom help
 REOPENING_SHARE = 0.3  # of what the race has spent
 RACES: dict[Effort, int] = {"fast": 1, "normal": 1, "high": 6}
+# Widths with one count. Six span a factor of 243; a code's count is often flat from the first.
+PATIENCE: dict[Effort, float] = {"fast": math.inf, "normal": 6, "high": math.inf}
 WIDEST = 10_000  # past this, more races do better than a wider one
 MAX_SCHEDULED = 5000  # CNOTs; more take seconds to reorder
 MAX_ROUTED = 8000  # summed distances of the CNOTs; more take seconds to route
@@ -66,7 +68,7 @@ def _circuits(job: Job[Stabilizer], rng: np.random.Generator, work: Work) -> Ite
         for _ in range(RACES[job.effort]):
             if account.pays(0) and not job.should_stop():
                 runners = runners_for(starts, on, aim, rng)
-                yield from race(runners, widest, account)
+                yield from race(runners, widest, PATIENCE[job.effort], account)
                 winners.extend(runners if account is main else [])
 
     if job.effort == "fast":

@@ -92,21 +92,29 @@ def runners_for(
     return runners
 
 
-def race(runners: list[Runner], widest: int, account: Account) -> Iterator[Position]:
+def race(
+    runners: list[Runner], widest: int, patience: float, account: Account
+) -> Iterator[Position]:
     """Each run that finished, until the widest has run or the work has ended.
 
-    The list is left with the runners of the last width.
+    It also ends once `patience` widths in a row have given the same count of CNOTs, if that is its
+    objective. The list is left with the runners of the last width.
     """
-    width = 1
+    width, latest, repeats = 1, math.inf, 0
     widest = min(widest, max(1, BEAM_BYTES // max(r.start.rows.nbytes for r in runners)))
     while True:
+        fewest = math.inf
         for runner in runners:
             if (position := runner.run(width, account)).is_done:
+                fewest = min(fewest, len(position.moves))
                 yield position
             if not account.pays(0):
                 return
         runners.sort(key=lambda runner: runner.form)
         del runners[max(FEWEST_RUNNERS, round(SURVIVING * len(runners))) :]
+        latest, repeats = fewest, repeats + 1 if fewest == latest else 1
+        if repeats >= patience and runners[0].objective == "cnots":
+            return
         price = sum(runner.work_per_width for runner in runners)
         if width >= widest or price * width > account.left or not price:
             return
