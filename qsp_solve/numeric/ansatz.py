@@ -1,13 +1,14 @@
 """A circuit as a skeleton of two-qubit gates, with a free single-qubit gate after each leg."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from qsp_solve.core.arrays import Complexes, Ints
 from qsp_solve.core.circuit import NO_CONTROL
 from qsp_solve.core.gatelist import GateList
-from qsp_solve.core.matrices import IDENTITY, H, X, ry, rz
+from qsp_solve.core.matrices import IDENTITY, H, X, from_entries
+from qsp_solve.numeric import editing
 
 _COS, _SIN = np.cos(np.pi / 8), 1j * np.sin(np.pi / 8)
 # Controlled Z stands for the CNOT: it is symmetric, and commutes with Z rotations on both legs.
@@ -22,6 +23,7 @@ ENTANGLERS = {
         ]
     ),
 }
+NO_STAND_INS = np.array([IDENTITY, IDENTITY])
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,33 +89,36 @@ class Ansatz:
         )
         return gates
 
-    def without(self, index: int, stand_ins: Complexes | None = None) -> "Ansatz":
-        """Delete a two-qubit gate, and put a single-qubit gate, if given, on each of its legs."""
-        first, gates, qubits = self.num_qubits + 2 * index, self.gates.copy(), self.qubits
-        for side in range(2):
-            earlier = np.flatnonzero(qubits[:first] == qubits[first + side])[-1]
-            between = IDENTITY if stand_ins is None else stand_ins[side]
-            gates[earlier] = gates[first + side] @ between @ gates[earlier]
-        pairs = np.delete(self.pairs, index, axis=0)
-        return replace(self, pairs=pairs, gates=np.delete(gates, [first, first + 1], axis=0))
+    def without(self, index: int, stand_ins: Complexes = NO_STAND_INS) -> "Ansatz":
+        """Delete a two-qubit gate, and put a single-qubit gate on each of its legs."""
+        first, gates, pairs = self.num_qubits + 2 * index, self.gates.copy(), self.pairs
+        editing.absorb(gates, pairs, index, stand_ins)
+        return self._with(
+            np.concatenate([pairs[:index], pairs[index + 1 :]]),
+            np.concatenate([gates[:first], gates[first + 2 :]]),
+        )
 
     def with_pair(self, index: int, pair: Ints, frames: Complexes) -> "Ansatz":
         """Insert a two-qubit gate, turned on each leg into the given frame."""
-        first, gates, qubits = self.num_qubits + 2 * index, self.gates.copy(), self.qubits
-        for qubit, frame in zip(pair, frames, strict=True):
-            earlier = np.flatnonzero(qubits[:first] == qubit)[-1]
-            gates[earlier] = frame.conj().T @ gates[earlier]
+        first = self.num_qubits + 2 * index
         pairs = np.concatenate([self.pairs[:index], pair[None], self.pairs[index:]])
-        return replace(
-            self, pairs=pairs, gates=np.concatenate([gates[:first], frames, gates[first:]])
-        )
+        gates = np.concatenate([self.gates[:first], frames, self.gates[first:]])
+        editing.undo(gates, pairs, index)
+        return self._with(pairs, gates)
 
     def shaken(self, size: float, is_real: bool, rng: np.random.Generator) -> "Ansatz":
         """Every gate turned a little, to leave a saddle point."""
-        first, second = rng.normal(0, size, (2, len(self.gates)))
-        return replace(self, gates=(ry(first) if is_real else ry(first) @ rz(second)) @ self.gates)
+        gates = self.gates.copy()
+        editing.turn(gates, rng.normal(0, size, (len(gates), 1 if is_real else 2)))
+        return self._with(self.pairs, gates)
+
+    def _with(self, pairs: Ints, gates: Complexes) -> "Ansatz":
+        return Ansatz(self.num_qubits, pairs, gates, self.phase, self.entangler)
 
 
 def random_gates(count: int, is_real: bool, rng: np.random.Generator) -> Complexes:
-    first, second, third = rng.uniform(-np.pi, np.pi, (3, count))
-    return ry(2 * first) if is_real else rz(first) @ ry(np.arccos(second / np.pi)) @ rz(third)
+    """Uniform over the rotations about Y, or over all of SU(2): points on a sphere."""
+    points = rng.standard_normal((count, 2 if is_real else 4))
+    points /= np.sqrt(np.square(points).sum(axis=1, keepdims=True))
+    top, bottom = (points if is_real else points.view(complex)).T
+    return from_entries(top, -bottom.conj(), bottom, top.conj())

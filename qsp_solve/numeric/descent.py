@@ -1,17 +1,20 @@
 """Levenberg-Marquardt steps, with a correction for the curvature of the path."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from qsp_solve.core.arrays import Complexes, Floats
+from qsp_solve.core.arrays import Complexes, Floats, Ints
+from qsp_solve.numeric.blas import LOWER, PLAIN, TRANSPOSED, dgemv, dpotrf, dsyrk, dtrsv
 from qsp_solve.numeric.lanes import LANES
-from qsp_solve.numeric.sweep import ABOUT_X, ABOUT_Y, Problem, jacobian, residual
+from qsp_solve.numeric.sweep import ABOUT_X, ABOUT_Y, ABOUT_Z, Problem, jacobian, residual
 from qsp_solve.runtime.kernels import inner_kernel, kernel
 
 PHASE, DAMPING, ERROR, ITERATIONS, STALLED, STATUS_SIZE = range(6)
 POLISHED = 1e-13
-CORRECTIONS = 3
+CORRECTIONS, DAMPINGS = 3, 8  # moves that are tried for one damping, and dampings for one Jacobian
+CACHE_LINE = 8  # floats
 ROUNDING_OF_TRACE = 2e-15
 
 
@@ -23,9 +26,44 @@ class Patience(NamedTuple):
     iterations: int
 
 
+class Space(NamedTuple):
+    """The arrays that a descent works in."""
+
+    matrices: Complexes
+    states: Complexes
+    block: Floats
+    slopes: Floats  # BLAS sees its transpose, with one row for each parameter
+    gram: Floats
+    factor: Floats
+    gaps: Floats  # at the start of an iteration, after a trial, and as aimed at
+    move: Floats
+    trials: Complexes  # the gates on trial, and the best of those
+    failure: Ints
+
+    @classmethod
+    def of(cls, problem: Problem, gates: Complexes) -> "Space":
+        steps, length, parts = len(problem.steps), len(problem.source), problem.parts
+        unknowns, equations = len(problem.parameters) + parts - 1, len(problem.fixed) * parts
+        small, spare = min(unknowns, equations), np.empty(length * parts * LANES + CACHE_LINE)
+        aligned = -(spare.__array_interface__["data"][0] // spare.itemsize) % CACHE_LINE
+        return cls(
+            matrices=np.empty((steps, 4, 4), complex),
+            states=np.empty((steps + 2, length), complex),
+            block=spare[aligned : aligned - CACHE_LINE],
+            slopes=np.empty((equations, unknowns + LANES)),
+            gram=np.empty((small, small)),
+            factor=np.empty((small, small)),
+            gaps=np.empty((3, equations)),
+            move=np.empty(unknowns),
+            trials=np.empty((2, *gates.shape), complex),
+            failure=np.zeros(1, np.int64),
+        )
+
+
 @kernel
 def descend(
     problem: Problem,
+    space: Space,
     gates: Complexes,
     status: Floats,
     errors: Floats,
@@ -34,15 +72,8 @@ def descend(
     count: int,
 ) -> None:
     """Improve `gates` in place for up to `count` iterations. `errors` keeps each one's error."""
-    rows, size = len(problem.parameters) + problem.parts - 1, len(problem.source) * problem.parts
-    matrices = np.empty((len(problem.steps), 2, 4, 4), np.complex128)
-    states = np.empty((len(problem.steps) + 2, len(problem.source)), np.complex128)
-    slopes, gap, new_gap = np.empty((rows, size)), np.empty(size), np.empty(size)
-    spare = np.empty(size * LANES + 8)
-    aligned = -(np.int64(spare.ctypes.data) // 8) % 8  # doubles to skip, up to a 64-byte cache line
-    block = spare[aligned : aligned + size * LANES]
-    trial, best = np.empty_like(gates), np.empty_like(gates)
-    for _ in range(count + 1):
+    matrices, states, gap = space.matrices, space.states, space.gaps[0]
+    for left in range(count, -1, -1):
         error = status[ERROR] = residual(problem, gates, status[PHASE], matrices, states, gap)
         done = int(status[ITERATIONS])
         errors[done] = error
@@ -51,84 +82,106 @@ def descend(
         )
         if error <= enough or is_slow or done == patience.iterations:
             status[STALLED] = 1
-        if status[STALLED] or count == 0:
+        if status[STALLED] or not left:
             return
-        count -= 1
         status[ITERATIONS] += 1
-        jacobian(problem, matrices, states, block, slopes)
-        across = slopes if rows <= size else slopes.T.copy()
-        gram = np.dot(across, across.T)
-        least, best_phase = error, status[PHASE]
-        for _ in range(8):
-            factor = _cholesky(gram, status[DAMPING] * error + 1e-14)
-            move, wanted = np.zeros(rows), gap.copy()
-            for _ in range(CORRECTIONS):
-                move = _solve(slopes, factor, wanted)
-                _rotate(problem, gates, move, trial)
-                phase = status[PHASE] + (move[-1] if problem.parts == 2 else 0.0)
-                new_error = residual(problem, trial, phase, matrices, states, new_gap)
-                if new_error < least:
-                    least, best_phase, best, trial = new_error, phase, trial, best
-                elif least < error:
-                    break
-                # Aim again, now allowing for what the linear model got wrong.
-                linear = np.dot(move, slopes)
-                for i in range(size):
-                    wanted[i] = new_gap[i] - linear[i]
-            if least < error:
+        jacobian(problem, matrices, states, space.block, space.slopes)
+        _fill_gram(space)
+        for _ in range(DAMPINGS):
+            is_factored = _factorise(space, status[DAMPING] * error + 1e-14)
+            if is_factored and _step(problem, space, gates, status):
+                status[DAMPING] = max(status[DAMPING] / 3, 1e-9)
                 break
             status[DAMPING] *= 6
-        if least == error:
+        else:
             status[STALLED] = 1
             return
-        status[DAMPING], status[PHASE] = max(status[DAMPING] / 3, 1e-9), best_phase
-        for slot in range(len(gates)):
-            for entry in range(4):
-                gates[slot, entry >> 1, entry & 1] = best[slot, entry >> 1, entry & 1]
 
 
 @inner_kernel
-def _cholesky(gram: Floats, damping: float) -> Floats:
-    """The lower factor of gram + damping, with enough more to outweigh the Gram's rounding."""
-    shifted, trace = gram.copy(), 0.0
-    for i in range(len(gram)):
-        trace += gram[i, i]
-    for i in range(len(gram)):
-        shifted[i, i] += damping + ROUNDING_OF_TRACE * trace
-    return np.linalg.cholesky(shifted)  # type: ignore[return-value]
+def _step(problem: Problem, space: Space, gates: Complexes, status: Floats) -> bool:
+    """Take the best of a few moves, if it lowers the error."""
+    gap, new_gap, wanted = space.gaps[0], space.gaps[1], space.gaps[2]
+    slopes, move, error, start = space.slopes, space.move, status[ERROR], status[PHASE]
+    least, best = error, 0
+    for i in range(len(gap)):
+        wanted[i] = gap[i]
+    for _ in range(CORRECTIONS):
+        _solve(space, wanted)
+        trial = space.trials[1 - best]
+        _copy(gates, trial)
+        _rotate(problem, move, trial)
+        phase = start + (move[len(move) - 1] if problem.parts == 2 else 0.0)
+        new_error = residual(problem, trial, phase, space.matrices, space.states, new_gap)
+        if new_error < least:
+            least, best, status[PHASE] = new_error, 1 - best, phase
+        elif least < error:
+            break
+        # Aim again, now allowing for what the linear model got wrong.
+        wanted, new_gap = new_gap, wanted
+        shape = len(move), len(gap)
+        dgemv((TRANSPOSED, *shape, -1.0, slopes, slopes.shape[1], move, 1, 1.0, wanted, 1))
+    if least < error:
+        _copy(space.trials[best], gates)
+    return least < error
 
 
 @inner_kernel
-def _solve(slopes: Floats, factor: Floats, gap: Floats) -> Floats:
-    """The damped least-squares move that closes the gap, through the smaller of the two Grams."""
-    is_wide = len(slopes) <= len(gap)
-    x = np.dot(slopes, gap) if is_wide else gap.copy()
-    for i in range(len(x)):
-        total, row = -x[i], factor[i]
-        for k in range(i):
-            total -= row[k] * x[k]
-        x[i] = total / row[i]
-    for i in range(len(x) - 1, -1, -1):
-        row = factor[i]
-        value = x[i] = x[i] / row[i]
-        for k in range(i):
-            x[k] -= value * row[k]
-    return x if is_wide else np.dot(slopes, x)
+def _fill_gram(space: Space) -> None:
+    """Of the parameters or of the equations, whichever are fewer."""
+    slopes, small, unknowns = space.slopes, len(space.gram), len(space.move)
+    way, long = (PLAIN, len(slopes)) if small == unknowns else (TRANSPOSED, unknowns)
+    dsyrk((LOWER, way, small, long, 1.0, slopes, slopes.shape[1], 0.0, space.gram, small))
 
 
 @inner_kernel
-def _rotate(problem: Problem, gates: Complexes, move: Floats, out: Complexes) -> None:
-    """Turn each gate a little further. Unlike Euler angles, these turns never lock."""
+def _factorise(space: Space, damping: float) -> bool:
+    """By Cholesky, with enough more damping to outweigh the Gram matrix's rounding."""
+    gram, factor, size = space.gram, space.factor, len(space.gram)
+    for i in range(size):
+        damping += ROUNDING_OF_TRACE * gram[i, i]
+    for i in range(size):
+        for k in range(np.uint64(i), np.uint64(size)):
+            factor[i, k] = gram[i, k]
+        factor[i, i] += damping
+    dpotrf((LOWER, size, factor, size, space.failure))
+    return not space.failure[0]
+
+
+@inner_kernel
+def _solve(space: Space, gap: Floats) -> None:
+    """The damped least-squares move that closes the gap, which is overwritten."""
+    slopes, move, size = space.slopes, space.move, len(space.factor)
+    product = (PLAIN, len(move), len(gap), -1.0, slopes, slopes.shape[1], gap, 1, 0.0, move, 1)
+    is_of_parameters = size == len(move)
+    if is_of_parameters:
+        dgemv(product)
+    for way in (PLAIN, TRANSPOSED):
+        dtrsv((LOWER, way, PLAIN, size, space.factor, size, move if is_of_parameters else gap, 1))
+    if not is_of_parameters:
+        dgemv(product)
+
+
+@inner_kernel
+def _copy(gates: Complexes, out: Complexes) -> None:
     for slot in range(len(gates)):
         for entry in range(4):
             out[slot, entry >> 1, entry & 1] = gates[slot, entry >> 1, entry & 1]
-    for p in range(len(problem.parameters)):
-        step, side, axis = problem.parameters[p]
-        cos, sin = np.cos(move[p] / 2), np.sin(move[p] / 2)
-        a = complex(cos, 0.0 if axis in (ABOUT_X, ABOUT_Y) else -sin)
+
+
+@inner_kernel
+def _rotate(problem: Problem, move: Floats, gates: Complexes) -> None:
+    """Turn each gate a little further. Unlike Euler angles, these turns never lock."""
+    parameters = problem.parameters
+    for p in range(len(parameters)):
+        axis, quarter = parameters[p, 2], move[p] / 4
+        # The Cayley form agrees with the sine and cosine to second order, and needs neither.
+        scale = 1 / (1 + quarter * quarter)
+        cos, sin = (1 - quarter * quarter) * scale, 2 * quarter * scale
+        a = complex(cos, -sin if axis == ABOUT_Z else 0.0)
         b = complex(sin if axis == ABOUT_Y else 0.0, -sin if axis == ABOUT_X else 0.0)
-        slot = problem.steps[step, 2 + side]
+        gate = gates[problem.steps[parameters[p, 0], 2 + parameters[p, 1]]]
         for column in range(2):
-            top, bottom = out[slot, 0, column], out[slot, 1, column]
-            out[slot, 0, column] = a * top - np.conj(b) * bottom
-            out[slot, 1, column] = b * top + np.conj(a) * bottom
+            top, bottom = gate[0, column], gate[1, column]
+            gate[0, column] = a * top - b.conjugate() * bottom
+            gate[1, column] = b * top + a.conjugate() * bottom

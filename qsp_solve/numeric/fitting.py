@@ -50,11 +50,16 @@ class Goal:
         leftover = np.linalg.norm((self.images * np.exp(-1j * phase)).imag)
         return phase if leftover + np.linalg.norm(self.sources.imag) < EXACT / 10 else None
 
+    @cached_property
+    def fixed(self) -> Ints:
+        """The entries that must be met, with the rows laid end to end."""
+        return np.arange(self.sources.size) if self.mask is None else np.flatnonzero(self.mask)
+
     def generic_size(self, entangler: str = "cx") -> int:
         """The size below which a skeleton has too few parameters for almost every such goal."""
         if self.mask is None:
             return parameter_bound(self.num_qubits, len(self.sources), entangler)
-        return max(0, math.ceil((self.mask.sum() - self.num_qubits) / 2))
+        return max(0, math.ceil((len(self.fixed) - self.num_qubits) / 2))
 
     def iteration_work(self, size: int, is_real: bool) -> Work:
         """One iteration for a skeleton of this size: the sweeps, the Gram matrix and its factor."""
@@ -86,7 +91,7 @@ def fit(
 
     With `axes`, gate i turns only about those of X, Y and Z where `axes[i]` holds.
     """
-    is_real = start.is_real and goal.real_phase is not None
+    is_real = goal.real_phase is not None and start.is_real
     problem, gates = _problem(goal, start, is_real), start.gates.copy()
     if axes is not None:
         slots, own = np.nonzero(axes)
@@ -101,19 +106,14 @@ def fit(
     # A fit with fewer parameters costs as much as a shorter one.
     each = goal.iteration_work(len(start) if axes is None else int(axes.sum()) // 4, is_real)
     enough = descent.POLISHED if goal.tolerance <= EXACT else goal.tolerance
+    space, count = descent.Space.of(problem, gates), math.ceil(SLICE_WORK / each)
     while True:
-        try:
-            descent.descend(
-                problem, gates, status, errors, patience, enough, math.ceil(SLICE_WORK / each)
-            )
-        except np.linalg.LinAlgError:  # rounding won after all: the fit ends where it stands
-            break
+        descent.descend(problem, space, gates, status, errors, patience, enough, count)
         if status[descent.STALLED] or stop():
             break
     error, work = float(status[descent.ERROR]), FIT_OVERHEAD + each * status[descent.ITERATIONS]
-    fitted = replace(
-        start, gates=gates, phase=0.0 if goal.mask is not None else -float(status[descent.PHASE])
-    )
+    phase = 0.0 if goal.mask is not None else -float(status[descent.PHASE])
+    fitted = Ansatz(start.num_qubits, start.pairs, gates, phase, start.entangler)
     return Fit(fitted, error, float(work), error <= goal.tolerance)
 
 
@@ -121,10 +121,10 @@ def images_of(ansatz: Ansatz, sources: Complexes) -> Complexes:
     """What the circuit makes of each row."""
     if ansatz.num_qubits == 1:
         return np.asarray(sources @ ansatz.gates[0].T * np.exp(1j * ansatz.phase))
-    problem = _problem(Goal(sources, sources, mask=np.ones(sources.shape)), ansatz, False)
+    problem = _problem(Goal(sources, sources, mask=np.zeros(sources.shape)), ansatz, False)
     states = np.empty((len(problem.steps) + 2, sources.size), complex)
-    matrices = np.empty((len(problem.steps), 2, 4, 4), complex)
-    residual(problem, ansatz.gates.copy(), 0.0, matrices, states, np.empty(2 * sources.size))
+    matrices = np.empty((len(problem.steps), 4, 4), complex)
+    residual(problem, ansatz.gates.copy(), 0.0, matrices, states, np.empty(0))
     images: Complexes = states[problem.middle].reshape(sources.shape) * np.exp(1j * ansatz.phase)
     return images
 
@@ -147,7 +147,7 @@ def _problem(goal: Goal, ansatz: Ansatz, is_real: bool) -> Problem:
         parameters=parameters[:count],
         source=goal.sources.ravel(),
         goal=goal.images.ravel(),
-        mask=np.ones(goal.sources.size) if goal.mask is None else goal.mask.ravel(),
+        fixed=goal.fixed,
         middle=len(steps) if is_masked else len(steps) // 2,
         parts=1 if is_real else 2,
     )

@@ -5,7 +5,6 @@ from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
 import numpy as np
-import scipy.linalg  # noqa: F401 (loads the BLAS that numba calls, so that it can be limited)
 
 from qsp_solve.core.arrays import Ints
 from qsp_solve.numeric.ansatz import Ansatz

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from qsp_solve.core.arrays import Complexes, Floats, Ints
-from qsp_solve.numeric.sweep import apply_pair_gate, corner
+from qsp_solve.numeric.sweep import apply_pair_gate
 from qsp_solve.runtime.kernels import inner_kernel, kernel
 from qsp_solve.runtime.work import MICROSECOND, NANOSECOND, Account, Work
 
@@ -135,10 +135,18 @@ def _overlap(first: Complexes, second: Complexes, a: int, b: int, out: Complexes
         offset = (row & 1) << a | (row >> 1) << b
         w = x = y = z = 0j
         for quad in range(len(first) >> 2):
-            i = corner(quad, a, b)
+            i = _corner(quad, a, b)
             value = first[np.uint64(i | offset)]
             w += value * np.conj(second[np.uint64(i)])
             x += value * np.conj(second[np.uint64(i | 1 << a)])
             y += value * np.conj(second[np.uint64(i | 1 << b)])
             z += value * np.conj(second[np.uint64(i | 1 << a | 1 << b)])
         out[row, 0], out[row, 1], out[row, 2], out[row, 3] = w, x, y, z
+
+
+@inner_kernel
+def _corner(index: int, a: int, b: int) -> int:
+    """The index with zero bits inserted at the places of two qubits."""
+    low, high = min(a, b), max(a, b)
+    index += index >> low << low  # doubling the bits from `low` on moves them up by one
+    return index + (index >> high << high)

@@ -12,7 +12,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def _compile(function: Function, **options: Any) -> Function:
-    options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": True} | options
     try:
         compiled = numba.njit(cache=True, **options)(function)
     except RuntimeError:  # no folder can hold the cache, as in a read-only install
@@ -33,8 +33,12 @@ def kernel(function: Function) -> Function:
 
 
 def inner_kernel(function: Function) -> Function:
-    """A kernel that only other kernels call. Without an entry from Python it compiles sooner."""
-    return _compile(function, no_cpython_wrapper=True)
+    """A kernel that only other kernels call. It can neither make an array nor return one.
+
+    So it needs no entry from Python, and counts no references to its arguments: the counting
+    would cost more than most of these kernels do, and slow their compiling too.
+    """
+    return _compile(function, no_cpython_wrapper=True, _nrt=False)
 
 
 def vector_kernel(function: Function) -> Function:

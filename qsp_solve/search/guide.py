@@ -105,7 +105,9 @@ def score_of(columns: Ints, alive: int, rows: Ints, changed: int, guide: Guide) 
 @inner_kernel
 def soft_depth(layers: Ints) -> float:
     """Near the deepest qubit's layer, and higher the more qubits are close behind."""
-    deepest, total = layers.max(), 0.0
+    deepest, total = 0, 0.0
+    for layer in layers:
+        deepest = max(deepest, layer)
     for layer in layers:
         total += _BEHIND[min(deepest - layer, len(_BEHIND) - 1)]
     return float(deepest + SOFTNESS * math.log(total))
@@ -127,7 +129,8 @@ def _along_spanning_tree(columns: Ints, alive: int, guide: Guide) -> float:
     )
     terms, sizes = popcount(alive), guide.sizes
     latest, difference, total = rows[terms - 1], 0, 0.0
-    costs[:terms] = 1 << 20
+    for term in range(terms):
+        costs[term] = 1 << 20
     for left in range(terms - 1, 0, -1):
         nearest = 0
         for term in range(left):

@@ -110,7 +110,7 @@ def _gather(
     return done
 
 
-@inner_kernel
+@kernel
 def _best_move(
     rows: Ints, weights: Ints, row: int, a: int, b: int, prices: Ints, allowed: int
 ) -> tuple[int, int]:

@@ -124,7 +124,7 @@ def _add_layers(
     return layers, scores, marks, work
 
 
-@inner_kernel
+@kernel
 def _noisy_gains(heap: Ints, score: int, seed: Ints) -> Ints:
     gains = np.zeros(heap.shape[1], np.int64)
     for place in range(len(gains)):
