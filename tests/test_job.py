@@ -93,7 +93,7 @@ def test_a_wrong_rewrite_is_rejected(monkeypatch):
         qs.optimize(random_circuit(3, 5), method="peephole")
 
 
-def test_cold_and_warm_caches_agree(tmp_path):
+def test_processes_on_one_cold_cache_agree_with_a_warm_one(tmp_path):
     script = (
         "import numpy as np, qsp_solve as qs; rng = np.random.default_rng(0); "
         "dense = rng.normal(size=16) + 1j * rng.normal(size=16); "
@@ -102,9 +102,14 @@ def test_cold_and_warm_caches_agree(tmp_path):
         "for v, m in ((dense, 'numeric'), (sparse, 'qubit-reduction'))])"
     )
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
-    cold = subprocess.check_output([sys.executable, "-c", script], env=environment)
+    command = [sys.executable, "-c", script]
+    together = [
+        subprocess.Popen(command, env=environment, stdout=subprocess.PIPE) for _ in range(3)
+    ]
+    outputs = {process.communicate()[0] for process in together}
+    assert [process.returncode for process in together] == [0, 0, 0]
     assert list(tmp_path.rglob("*.nbi"))
-    assert subprocess.check_output([sys.executable, "-c", script], env=environment) == cold
+    assert outputs == {subprocess.check_output(command, env=environment)}
 
 
 def test_every_step_of_auto_names_a_method_that_takes_its_kind():

@@ -8,7 +8,7 @@ import math
 
 from qsp_solve.chains import registers
 from qsp_solve.chains.chain import OPEN
-from qsp_solve.chains.lanes import LANES, aligned_zeros, borrowed, load, store
+from qsp_solve.chains.lanes import LANES, aligned_zeros, load, store
 from qsp_solve.chains.target import Target
 from qsp_solve.core.arrays import Complexes, Floats, Ints
 from qsp_solve.runtime.kernels import inner_kernel, kernel
@@ -40,7 +40,6 @@ def forwards(
     target: Target, steps: Ints, gates: Complexes, room: Floats, slot: int, size: int
 ) -> tuple[int, int]:
     """Take the left end, of this size, through the steps. Returns its new start and size."""
-    room, gates = borrowed(room), borrowed(gates)
     ket, part = KET * slot, _part(target)
     registers.combine(room, ket, size, 1.0, LEFT * slot, 0.0, LEFT * slot)
     for step in range(len(steps)):
@@ -67,7 +66,6 @@ def backwards(
     slopes: Floats,
 ) -> tuple[int, int]:
     """Take the bra back through the steps. A ket, unless 0, goes with it and gives the slopes."""
-    room, gates = borrowed(room), borrowed(gates)
     bra, part, count = BRA * slot, _part(target), 0
     for step in range(len(steps) - 1, -1, -1):
         first, second = _stride(target, steps[step, 0]), _stride(target, steps[step, 1])

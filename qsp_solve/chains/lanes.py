@@ -69,15 +69,6 @@ def _total(_context: Any, value: Any) -> Any:
     return numba.float64(_TYPE), generate
 
 
-def _borrowed(_context: Any, array: Any) -> Any:
-    def generate(target: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        view = target.make_array(signature.args[0])(target, builder, arguments[0])
-        view.meminfo = view.meminfo.type(None)
-        return view._getvalue()
-
-    return array(array), generate
-
-
 def _define(operation: Any, instruction: str) -> None:
     def typed(_context: Any, first: Any, second: Any) -> Any:
         def generate(_target: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
@@ -97,9 +88,6 @@ store: Callable[[Floats, int, Any], None] = intrinsic(_store)
 spread: Callable[[float], Any] = intrinsic(_spread)
 multiply_add: Callable[[Any, Any, Any], Any] = intrinsic(_multiply_add)
 total: Callable[[Any], float] = intrinsic(_total)
-# The same array without its count of references, which costs more than a small gate does. Only
-# for an argument, which the caller keeps alive.
-borrowed: Callable[[Any], Any] = intrinsic(_borrowed)
 
 
 @kernel

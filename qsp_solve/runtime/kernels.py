@@ -1,30 +1,26 @@
 """The decorator that compiles a hot loop, and bit tricks for use inside one."""
 
 from collections.abc import Callable
-from contextlib import suppress
-from functools import partial
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.extending import intrinsic
 
+from qsp_solve.runtime.cache import guard
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def _compile(function: Function, **options: Any) -> Function:
-    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": True} | options
+    options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    options.setdefault("_nrt", True)  # or else it would take after its first caller
     try:
         compiled = numba.njit(cache=True, **options)(function)
     except RuntimeError:  # no folder can hold the cache, as in a read-only install
         return cast(Function, numba.njit(**options)(function))
-    if cache := getattr(compiled, "_cache", None):  # a full disk must not cost the run itself
-        cache.save_overload = partial(_ignoring_disk_errors, cache.save_overload)
+    if hasattr(compiled, "_cache"):  # it has none where compiling is turned off
+        guard(compiled)
     return cast(Function, compiled)
-
-
-def _ignoring_disk_errors(save: Callable[..., None], *arguments: Any) -> None:
-    with suppress(OSError):
-        save(*arguments)
 
 
 def kernel(function: Function) -> Function:
