@@ -136,7 +136,7 @@ def test_chains_of_odd_shapes_types_and_scales(rng):
     numbers = np.random.default_rng(rng.getrandbits(32))
     bonds = [1, *rng.choices([1, 2, 3], k=rng.randint(1, 3)), 1]
     plain = [numbers.integers(-1, 3, (left, 2, right)) for left, right in pairwise(bonds)]
-    factors = [1, 1.0, 1j, np.float16(1), np.complex64(1), 1e-300, 1e300j]
+    factors = [1, 1.0, 1j, np.float16(1), np.complex64(1), 1e-310, 1e-310j, 8e307 + 8e307j]
     chosen = rng.choices(factors, k=len(plain))
     sites = [site.astype(type(f)) * f for site, f in zip(plain, chosen, strict=True)]
     wanted = reduce(lambda a, b: np.tensordot(a, b, 1), plain).T.ravel()

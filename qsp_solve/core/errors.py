@@ -19,5 +19,10 @@ def require_known(kind: str, name: object, known: Collection[str]) -> None:
 
 def quoted(value: object) -> str:
     """A user's value, short enough for a one-line message."""
-    text = repr(value)
+    try:
+        text = repr(value)
+    except ValueError:  # Python prints no integer of thousands of digits
+        return "a huge number"
+    if "\n" in text:  # as in an array
+        text = " ".join(text.split())
     return text if len(text) <= 60 else f"{text[:57]}..."

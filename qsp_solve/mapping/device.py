@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-import rustworkx
 
 from qsp_solve.core.arrays import Bools, Floats, Ints
 from qsp_solve.core.circuit import NO_CONTROL
@@ -93,5 +92,6 @@ class Device:
         """Of the shortest way between each two qubits."""
         if not self.calibration:
             return self.coupling.distances.astype(float)
-        graph = rustworkx.PyGraph.from_adjacency_matrix(self.edge_lengths)
-        return np.minimum(rustworkx.graph_floyd_warshall_numpy(graph, float), UNREACHABLE)
+        from scipy.sparse import csgraph, csr_array
+
+        return np.asarray(np.minimum(csgraph.dijkstra(csr_array(self.edge_lengths)), UNREACHABLE))

@@ -35,8 +35,9 @@ class MatrixProduct:
         sites, rest, log_norm = [], np.ones((1, 1)), 0.0
         for array in arrays:
             # Scaled twice, since the entries and their product may both be out of range.
-            site = array.real.astype(float) if is_real else array.astype(complex)
-            site /= (scale := float(np.abs(site).max()) or 1.0)
+            site = array.real.astype(float) if is_real else array.astype(complex, order="C")
+            parts = site.view(float)  # a complex modulus or quotient may overflow
+            parts /= (scale := float(np.abs(parts).max()) or 1.0)
             rounding = CANCELLED * (np.abs(rest).max(axis=0) @ np.abs(site).max(axis=(1, 2)))
             site = np.tensordot(rest, site, 1)
             basis, rest = np.linalg.qr(site.reshape(-1, site.shape[2]))
