@@ -6,8 +6,8 @@ import numba
 import numpy as np
 from pages import write_table
 
-from qsp_solve.numeric.lanes import LANES
-from qsp_solve.numeric.sweep import _carry, corner
+from qsp_solve.numeric.lanes import LANES, multiply_complex_lanes
+from qsp_solve.peeling.entropy import _corner
 from qsp_solve.runtime.threads import one_blas_thread
 
 REPEATS = 20  # calls inside one compiled loop, so that Python's own time does not count
@@ -16,14 +16,14 @@ REPEATS = 20  # calls inside one compiled loop, so that Python's own time does n
 @numba.njit
 def our_lanes(matrix, block):
     for _ in range(REPEATS):
-        _carry(matrix, 1, 3, block, 2)
+        multiply_complex_lanes(matrix, block, len(block) // (8 * LANES), 1, 3)
 
 
 @numba.njit(error_model="numpy")
 def plain_lanes(m, block):
     for _ in range(REPEATS):
         for quad in range(len(block) // 4):
-            i = corner(quad, 1, 3)
+            i = _corner(quad, 1, 3)
             rows = block[i], block[i + 2], block[i + 8], block[i + 10]
             for lane in range(LANES):
                 w, x, y, z = rows[0][lane], rows[1][lane], rows[2][lane], rows[3][lane]

@@ -1,5 +1,6 @@
 import json
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -13,9 +14,13 @@ from qsp_solve.compare.success import error_bars
 from qsp_solve.mapping.coupling import Coupling
 from qsp_solve.numeric.ansatz import Ansatz
 from qsp_solve.numeric.fitting import Goal, fit
+from qsp_solve.numeric.pruning import prune_and_rewire
 from qsp_solve.numeric.skeletons import parameter_bound, spread_skeleton
-from qsp_solve.numeric.synthesis import PATIENCE
+from qsp_solve.numeric.synthesis import PATIENCE, first_fit
+from qsp_solve.numeric.trials import Trials
 from qsp_solve.operators.shannon import cnots_for, up_to_a_diagonal
+from qsp_solve.runtime import threads
+from qsp_solve.runtime.budget import Budget
 
 
 @pytest.mark.parametrize("real", [False, True])
@@ -148,3 +153,44 @@ def test_a_fidelity_may_leave_a_single_term(method):
     result = qs.prepare([0.99**0.5, 0, 0, 0.1], method=method, fidelity=0.9)
     assert result.cnots <= (1 if method == "paths" else 0)  # its ancilla is turned back by one
     assert abs(Statevector(result.circuit.to_qiskit()).data[0]) ** 2 > 0.9
+
+
+def test_a_nearby_start_for_a_unitary_converges_quadratically():
+    """Its Jacobian is another one, with half the equations."""
+    from qiskit.quantum_info import Operator
+
+    rng = np.random.default_rng(0)
+    exact = Ansatz.random(3, spread_skeleton(Coupling.complete(3).edges, 9, rng), False, "cx", rng)
+    goal = Goal.of_isometry(Operator(exact.to_gates().to_circuit().to_qiskit()).data)
+    start = replace(exact.shaken(1e-5, False, rng), phase=1e-5)
+    assert goal.is_unitary
+    assert fit(goal, start, PATIENCE._replace(iterations=3), lambda: False).error < 1e-13
+
+
+@pytest.mark.parametrize("state", ["dicke:5,2", random_vector(7)])
+def test_the_circuit_does_not_depend_on_the_cores(state, monkeypatch):
+    circuits = set()
+    for cores in (1, 5):
+        monkeypatch.setattr(threads, "available_cores", lambda cores=cores: cores)
+        circuits.add(qs.prepare(state, method="numeric").circuit.to_qasm())
+    assert len(circuits) == 1
+
+
+def test_a_search_that_gains_nothing_spreads_out_and_then_gives_up(monkeypatch):
+    rng, widths, in_streams = np.random.default_rng(0), [], Trials.in_streams
+    trials = Trials(Goal.of_state(random_vector(4)), Coupling.complete(4).edges, Budget(), rng)
+    start = first_fit(trials)
+    monkeypatch.setattr(Trials, "in_streams", lambda *a: widths.append(len(a[2])) or in_streams(*a))
+    assert len(start) == parameter_bound(4)
+    assert not list(prune_and_rewire(trials, start, 100, 0, idle_work=0.5))
+    assert widths[:4] == [1, 2, 4, 8]
+    assert trials.spent < 1
+
+
+@pytest.mark.parametrize("power", [0, 1])
+def test_an_even_or_odd_function_costs_a_fit_on_one_qubit_fewer(power):
+    grid = np.linspace(-2, 2, 128)
+    vector = unit(grid**power * np.exp(-(grid**2)))
+    result = qs.prepare(vector)
+    assert_prepares(result, vector)
+    assert result.cnots <= 6 + 22

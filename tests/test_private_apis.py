@@ -5,19 +5,21 @@ from multiprocessing import get_context
 
 import numba
 import numpy as np
+import pytest
 import typer
 from dd import autoref
 from qiskit import QuantumCircuit
 from qiskit.transpiler.passes import HighLevelSynthesis, HLSConfig
 from qiskit.transpiler.passes.synthesis.plugin import HighLevelSynthesisPlugin
 
+from qsp_solve.numeric.blas import PLAIN, dgemv
 from qsp_solve.numeric.lanes import LANES, multiply_complex_lanes
-from qsp_solve.runtime import kernels
+from qsp_solve.runtime import cache, kernels
 
 
 def test_numba_dispatcher_cache_save_overload():
     """We wrap it, so that a full disk does not end the run."""
-    assert kernels.only_lowest_bit._cache.save_overload.func is kernels._ignoring_disk_errors
+    assert kernels.only_lowest_bit._cache.save_overload.func is cache._ignoring_disk_errors
 
 
 def test_numba_core_event_numba_compile():
@@ -34,8 +36,7 @@ def test_numba_cgutils_get_or_insert_function_and_context_make_array():
     rng = np.random.default_rng(0)
     matrix, block = rng.normal(size=(4, 8)).view(complex), rng.normal(size=(4, 2, LANES))
     wanted = matrix @ (block[:, 0] + 1j * block[:, 1])
-    step = 2 * LANES
-    numba.njit(lambda m, b: multiply_complex_lanes(m, b, 0, step, 2 * step))(matrix, block.ravel())
+    numba.njit(lambda m, b: multiply_complex_lanes(m, b, 1, 0, 1))(matrix, block.ravel())
     assert np.allclose(block[:, 0] + 1j * block[:, 1], wanted)
 
 
@@ -83,10 +84,26 @@ def test_qiskit_plugin_options_qubit_tracker_input_qubits_and_num_clean_ancillas
     assert seen == [([True, False], 1)]
 
 
-def test_a_numba_array_can_be_borrowed():
-    import numba
-    import numpy as np
+def test_numba_option_nrt():
+    """Inner kernels turn it off, and with it the counting of references."""
+    with pytest.raises(numba.core.errors.NumbaError, match="NRT"):
+        numba.njit(_nrt=False)(lambda: np.zeros(3).sum())()
 
-    from qsp_solve.chains.lanes import borrowed
 
-    assert numba.njit(lambda array: borrowed(array)[1])(np.arange(3.0)) == 1
+def test_numba_dispatcher_compile_is_what_callers_use():
+    """We wrap it, to take a lock and to compile once for all constants."""
+    caller = numba.njit(lambda word: kernels.where_equal(word, 0) + kernels.where_equal(word, 1))
+    assert caller(5) == -1
+    assert not any(
+        isinstance(kind, numba.types.Literal)
+        for signature in kernels.where_equal.signatures
+        for kind in signature
+    )
+
+
+def test_scipy_cython_blas_by_address():
+    matrix, vector, out = np.arange(6.0).reshape(3, 2), np.arange(3.0), np.empty(2)
+    numba.njit(lambda m, v, o: dgemv((PLAIN, 2, 3, 1.0, m, 2, v, 1, 0.0, o, 1)))(
+        matrix, vector, out
+    )
+    assert np.allclose(out, vector @ matrix)

@@ -5,8 +5,8 @@ import itertools
 import numpy as np
 import pytest
 from qiskit.quantum_info import Statevector, random_unitary
-from reference import random_circuit, random_terms, random_vector
-from test_matrix_products import fidelity_of, random_sites
+from reference import assert_prepares, random_circuit, random_terms, random_vector
+from test_matrix_products import fidelity_of, random_sites, vector_of
 from test_stabilizer import prepares, random_words
 
 import qsp_solve as qs
@@ -14,6 +14,7 @@ from qsp_solve.core.clifford_circuit import spelled_out
 from qsp_solve.core.gatelist import GateList
 from qsp_solve.formats.states import read_state
 from qsp_solve.mapping.scheduling import scheduled
+from qsp_solve.methods.registry import METHODS
 from qsp_solve.runtime.budget import Budget
 from qsp_solve.runtime.overtime import OVERTIME, Overtime
 from qsp_solve.stabilizer import graph_form
@@ -102,3 +103,23 @@ def test_a_large_graph_gets_its_layers_greedily(monkeypatch):
     gates = preparation(state, graph_form.graph_moves(state, np.inf))
     assert prepares(spelled_out(gates.to_circuit()), state.words())
     assert gates.cost().depth <= 1.2 * np.bincount(gates.pairs().ravel()).max()
+
+
+@pytest.mark.parametrize("objective", ["cnots", "depth"])
+@pytest.mark.parametrize(("bond", "real"), [(2, True), (3, False), (8, True)])
+def test_a_hurried_staircase_is_exact(bond, real, objective, ticking):
+    sites = random_sites(12, bond, real=real)
+    result = qs.prepare(sites, normalize=True, objective=objective, time_limit=0)
+    assert_prepares(result, vector_of(sites))
+
+
+@pytest.mark.parametrize("name", [name for name, entry in METHODS.items() if entry.is_public])
+def test_every_method_gives_a_circuit_with_no_time(name, ticking):
+    state = "code:steane" if "stabilizer" in name else "truth:5,9e3779b9"
+    assert qs.prepare(state, method=name, time_limit=0).error < 1e-9
+
+
+def test_a_slow_method_gives_way_to_the_constructions(ticking):
+    result = qs.prepare(vector := random_vector(9), method="cardinality-reduction", time_limit=20)
+    assert result.cnots < 512
+    assert_prepares(result, vector)

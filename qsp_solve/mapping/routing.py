@@ -13,7 +13,6 @@ from qsp_solve.core.circuit import HADAMARD_ANGLES, NO_CONTROL, Circuit
 from qsp_solve.core.gatelist import GateList
 from qsp_solve.core.matrices import H
 from qsp_solve.mapping.coupling import Coupling
-from qsp_solve.mapping.coupling import disconnected as disconnected
 from qsp_solve.mapping.router import Router, Swaps
 
 

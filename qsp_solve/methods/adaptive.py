@@ -5,6 +5,7 @@ After each stretch all the angles are fitted again, which makes up for the missi
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -22,8 +23,8 @@ from qsp_solve.runtime.work import Account, Work, by_effort
 from qsp_solve.states.listed import State
 
 NAME = "adaptive"
-WORK = by_effort(fast=0.3, normal=3, high=40)
-ATTEMPTS = {"fast": 1, "normal": 10, "high": 100}  # in each stream, at the most
+WORK = by_effort(fast=0.4, normal=5, high=60)
+ATTEMPTS = {"fast": 2, "normal": 30, "high": 200}  # about the most
 PATIENCE = Patience(window=5, ratio=0.985, iterations=80)
 STRIDE = 0.2  # of the missing weight, in one stretch
 SHAKE = 0.03
@@ -32,12 +33,15 @@ SHAKE = 0.03
 def adaptive(job: Job[State]) -> Iterator[Candidate]:
     if not job.infidelity or not (trials := state_trials(job)):
         return
-    for _ in range(ATTEMPTS[job.effort]):
-        work = WORK[job.effort] - trials.spent
-        grown = trials.on_both_cores(lambda t, _: _grown(t, 1 - job.infidelity, job.ceiling, work))  # noqa: B023
+    work, made, each = WORK[job.effort], 0, WORK[job.effort]
+    fidelities = [1 - job.infidelity]  # one for each stream
+    while made < ATTEMPTS[job.effort] and trials.may_go_on(work) and not job.should_stop():
+        attempt = partial(_grown, ceiling=job.ceiling, work=work - trials.spent)
+        grown = trials.in_streams(attempt, fidelities, each)
         yield from (Candidate(found.to_gates(), NAME) for found in grown if found is not None)
-        if job.should_stop() or not trials.may_go_on(WORK[job.effort]):
-            return
+        made += len(grown)
+        each = trials.spent / made
+        fidelities = trials.doubled(fidelities, each, work)
 
 
 def _grown(trials: Trials, fidelity: float, ceiling: float, work: Work) -> Ansatz | None:

@@ -36,8 +36,10 @@ class BudgetSearch:
                 if (level := self._next_level()) is None or (self.best and self.budget.expired()):
                     break
                 self._try(effort, COARSEST if self.budget.expired() else level)
-            if not self.best:
+            if not self.best and COARSEST not in self.too_long:
                 self._try(effort, COARSEST)
+            if self.budget.expired():
+                break
         if not self.best:
             raise self.refusal or InputError(
                 f"no circuit of {self.max_cnots} CNOTs reaches a fidelity of {LEAST_FIDELITY}; "

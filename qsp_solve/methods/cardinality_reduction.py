@@ -1,8 +1,10 @@
 """Merge two terms at a time, until one is left [Gleinig 2021]."""
 
+import math
 from collections.abc import Iterator
 
 from qsp_solve.core.limits import MAX_SPARSE_TERMS
+from qsp_solve.methods.conditions import is_worth_merging
 from qsp_solve.methods.job import Job
 from qsp_solve.methods.keeper import Candidate
 from qsp_solve.methods.shares import PARITY_WORK, multiplexors_for
@@ -28,11 +30,11 @@ def merge_all(workspace: Workspace, job: Job[State], until: int = 1) -> bool:
     """Take the cheapest merge until few terms are left. False if that cannot beat the best."""
     if len(workspace.amplitudes) > MAX_SPARSE_TERMS:
         return False
+    is_quickest = math.isinf(job.fewest_cnots) and is_worth_merging(job)  # to a first circuit
     while len(workspace.amplitudes) > until:
-        if (
-            job.should_stop()
-            or workspace.gates.cnots + len(workspace.amplitudes) - 2 >= job.ceiling
-        ):
+        if (job.should_stop() and not is_quickest) or workspace.gates.cnots + len(
+            workspace.amplitudes
+        ) - 2 >= job.ceiling:
             return False
         merge = cheapest_merge(workspace.bits)
         workspace.cx(merge.target, merge.aligned)

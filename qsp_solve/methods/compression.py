@@ -17,7 +17,7 @@ from qsp_solve.runtime.work import by_effort
 from qsp_solve.states.listed import State
 
 NAME = "compression"
-WORK = by_effort(fast=0.5, normal=7, high=70)
+WORK = by_effort(fast=0.5, normal=4, high=70)
 MAX_QUBITS = 16  # each window is looked at on the whole vector
 MAX_RACED_QUBITS = 8  # on so few, pruning the whole circuit gains more than careful blocks do
 STARTS = {"fast": 2, "normal": 8, "high": 32}

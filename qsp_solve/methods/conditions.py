@@ -4,13 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from qsp_solve.core.arrays import is_real
+from qsp_solve.core.arrays import is_real, to_indices
 from qsp_solve.core.limits import MAX_DENSE_QUBITS
 from qsp_solve.methods.job import Job
 from qsp_solve.operators.permutation import Permutation
 from qsp_solve.operators.unitary import MAX_FITTED_QUBITS, Unitary
 from qsp_solve.peeling.vectors import looks_random
 from qsp_solve.search.bitsets import MAX_TERMS as BEAM_TERMS
+from qsp_solve.search.bitsets import fits as fits_the_beam
 from qsp_solve.stabilizer.recognition import may_be_stabilizer
 from qsp_solve.states.diagram import Diagram
 from qsp_solve.states.listed import State
@@ -32,6 +33,7 @@ SHORT_PER_QUBIT = 4  # CNOTs; a circuit within this is only worth pruning
 FEWEST_STABILIZER_QUBITS = 4  # on fewer, the other methods meet the bound
 MAX_SAT_CNOTS, MAX_SAT_LAYERED_QUBITS = 14, 24  # past these, the solver hardly ever answers
 FEWEST_TAPERED_TERMS, FEWEST_TAPERED_TERMS_WITH_FIDELITY = 32, 6  # with fewer, the beam wins
+MIRRORED_QUBITS = range(5, 15)  # on fewer, nothing is gained; on more, too much is left to fit
 PEELED = "peeled"  # in the notes of a job for a remainder
 
 
@@ -43,7 +45,7 @@ def always(job: Job[Any]) -> bool:
 def is_settled(job: Job[Any]) -> bool:
     """No search has ever shortened the tree of an exact W state."""
     is_plain = job.coupling.is_complete and not job.infidelity and counts_cnots(job)
-    return bool(is_plain and job.shortest and job.shortest.method == "w")
+    return is_plain and is_led_by(job, "w")
 
 
 def is_sparse(job: Job[State]) -> bool:
@@ -121,9 +123,22 @@ def suits_astar(job: Job[State]) -> bool:
 
 
 def suits_dependencies(job: Job[State]) -> bool:
-    """65 to 4,096 terms on at most 16 qubits, with repeats, unless compression has won"""
-    fits = BEAM_TERMS < job.state.num_terms <= MAX_DEPENDENCY_TERMS and not _is_compressed(job)
-    return fits and job.state.num_qubits <= MAX_DEPENDENCY_QUBITS and _has_repeats(job.state)
+    """65 to 4,096 terms on at most 16 qubits, with repeats, and a qubit that the others decide"""
+    state = job.state
+    fits = BEAM_TERMS < state.num_terms <= MAX_DEPENDENCY_TERMS and not is_led_by(
+        job, "compression"
+    )
+    if not (fits and state.num_qubits <= MAX_DEPENDENCY_QUBITS and _has_repeats(state)):
+        return False
+    indices = to_indices(state.bits)
+    return any(not np.isin(indices ^ 1 << q, indices).any() for q in range(state.num_qubits))
+
+
+def may_be_mirrored(job: Job[State]) -> bool:
+    """Exact, on 5 to 14 qubits, over a third full, and each size of amplitude may occur twice"""
+    fits = job.goal.num_qubits in MIRRORED_QUBITS and not job.infidelity
+    sizes = np.sort(np.abs(job.goal.amplitudes))
+    return fits and not is_sparse(job) and bool((sizes[-1:0:-2] - sizes[-2::-2] < 1e-10).all())
 
 
 def is_approximate(job: Job[Any]) -> bool:
@@ -149,9 +164,13 @@ def suits_compression(job: Job[State]) -> bool:
 
 
 def suits_a_staircase(job: Job[State]) -> bool:
-    """Over 6 qubits, or a fidelity, or a coupling"""
-    is_wide = job.state.num_qubits > QUICKLY_FITTED_QUBITS
-    return is_wide or job.infidelity > 0 or not job.coupling.is_complete
+    """A fidelity or a coupling; or over 6 qubits, unless it fits the beam or was compressed"""
+    if job.infidelity > 0 or not job.coupling.is_complete:
+        return True
+    is_beaten = counts_cnots(job) and (
+        is_led_by(job, "compression") or (is_sparse(job) and fits_the_beam(job.state))
+    )
+    return job.state.num_qubits > QUICKLY_FITTED_QUBITS and not is_beaten
 
 
 def has_one_large_term(job: Job[State]) -> bool:
@@ -169,7 +188,7 @@ def suits_tapering(job: Job[State]) -> bool:
     """At most a third full, with at least 32 terms (6 with a fidelity), and n < 4 log2(terms)"""
     width, terms = job.state.num_qubits, job.state.num_terms
     fewest = FEWEST_TAPERED_TERMS_WITH_FIDELITY if job.infidelity else FEWEST_TAPERED_TERMS
-    is_open = job.infidelity > 0 or not _is_compressed(job)
+    is_open = job.infidelity > 0 or not is_led_by(job, "compression")
     return is_open and fewest <= terms and is_sparse(job) and 1 << width < terms**4
 
 
@@ -180,7 +199,7 @@ def is_real_on_all_pairs(job: Job[State]) -> bool:
 
 def is_not_peeled(job: Job[Any]) -> bool:
     """It is not what peeling has left, nor a stabiliser state"""
-    return PEELED not in job.notes and not (job.shortest and job.shortest.method == "stabilizer")
+    return PEELED not in job.notes and not is_led_by(job, "stabilizer")
 
 
 def suits_peeling(job: Job[Unitary]) -> bool:
@@ -262,8 +281,8 @@ def is_small_permutation(job: Job[Permutation]) -> bool:
     return 1 < job.goal.num_qubits <= MAX_FITTED_PERMUTATION_QUBITS and job.coupling.is_connected
 
 
-def _is_compressed(job: Job[State]) -> bool:
-    return bool(job.shortest and job.shortest.method == "compression")
+def is_led_by(job: Job[Any], method: str) -> bool:
+    return bool(job.shortest and job.shortest.method == method)
 
 
 def _has_repeats(state: State) -> bool:

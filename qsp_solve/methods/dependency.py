@@ -27,6 +27,7 @@ NAME = "dependency"
 ESOP_WORK = by_effort(fast=0, normal=0.02, high=0.4)  # for each size of each ESOP
 ORDER_WORK = by_effort(fast=0.08, normal=2.4, high=80)
 BIT_WORK = 10 * MICROSECOND  # to price one order, for each bit of the state
+MOST_BY_ORDER = 1.5  # a circuit so many times the best is seldom saved by another order
 MIN_TERMS = 32  # a state with fewer costs as much as this one
 
 
@@ -41,6 +42,8 @@ def dependency(job: Job[State], *, order: str = "greedy") -> Iterator[Candidate]
         workspace = Workspace(job.state)
         if all(_clear(workspace, qubit, job) for qubit in reversed(variables)):
             yield Candidate(workspace.finish(), NAME)
+            if workspace.gates.cnots > MOST_BY_ORDER * job.ceiling:
+                return
 
 
 class _StepCosts:
@@ -69,6 +72,8 @@ def _clear(workspace: Workspace, qubit: int, job: Job[State]) -> bool:
     live = workspace.live_qubits()
     if qubit not in live:
         return True
+    if job.should_stop():
+        return False
     relation = find_relation(
         workspace.bits, qubit, live[live != qubit], ESOP_WORK[job.effort], job.budget
     )

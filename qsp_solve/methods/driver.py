@@ -47,7 +47,9 @@ def choose(text: str) -> Choice:
     def run_round(job: Job[Any]) -> None:
         if entry.refines and not job.shortest:
             construct(job)
+        job.may_give_up = True
         job.attempt(name, method)
+        job.may_give_up = False
 
     return Choice(name, entry.takes, run_round, entry.uses_ancilla)
 

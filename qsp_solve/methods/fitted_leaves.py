@@ -9,7 +9,7 @@ from qsp_solve.operators.shannon import unitary_circuit
 from qsp_solve.operators.unitary import Unitary
 from qsp_solve.runtime.work import by_effort
 
-WORK = by_effort(fast=20, normal=100, high=800)  # for all the leaves together
+WORK = by_effort(fast=10, normal=100, high=800)  # for all the leaves together
 
 
 def fitted_leaves(job: Job[Unitary]) -> Iterator[Candidate]:
@@ -20,4 +20,4 @@ def fitted_leaves(job: Job[Unitary]) -> Iterator[Candidate]:
 
 
 def leaf_fitting(job: Job[Unitary]) -> LeafFitting:
-    return LeafFitting(WORK[job.effort], job.seed, job.budget, job.options.executor)
+    return LeafFitting(WORK[job.effort], job.effort, job.seed, job.budget, job.options.executor)

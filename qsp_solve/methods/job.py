@@ -19,6 +19,7 @@ from qsp_solve.mapping.coupling import Coupling
 from qsp_solve.methods.keeper import Candidate, Keeper, Progress
 from qsp_solve.runtime.budget import Budget
 from qsp_solve.runtime.drift import Drift
+from qsp_solve.runtime.overtime import Overtime
 
 MOST_FOR_DEPTH = 2  # times the fewest CNOTs: a still longer circuit is hardly ever the shallowest
 
@@ -116,6 +117,7 @@ class Job(Generic[Goal]):
     is_logged: bool = True
     known: Candidate | None = None  # a circuit for the whole goal, from which methods may go on
     effort: Effort = field(default="fast", init=False)
+    may_give_up: bool = field(default=False, init=False)  # while a method runs that the user named
     notes: dict[str, Any] = field(default_factory=dict, init=False)  # kept from round to round
 
     def attempt(self, name: str, method: Method) -> None:
@@ -156,9 +158,9 @@ class Job(Generic[Goal]):
         return twin
 
     def should_stop(self) -> bool:
-        """Never true before there is a circuit to return."""
+        """Before there is a circuit, it is true only where the constructions can step in."""
         if math.isinf(self.fewest_cnots):
-            return False
+            return self.may_give_up and Overtime(self.budget).expired()
         if self.options.objective == "cnots":
             return self.fewest_cnots <= self.lower_bound or self.budget.expired()
         best = self.keeper.best
@@ -172,7 +174,7 @@ class Job(Generic[Goal]):
 
     @cached_property
     def keeper(self) -> Keeper:
-        return Keeper(self.options.objective, self.options.progress)
+        return Keeper(self.options.objective, self.options.progress, Overtime(self.budget).expired)
 
     @cached_property
     def state(self) -> Goal:

@@ -34,6 +34,7 @@ class Keeper:
 
     objective: Objective = "cnots"
     progress: Progress | None = None
+    is_hurried: Callable[[], bool] = lambda: False  # reordering a long circuit takes seconds
     best: Candidate | None = None
     shortest: Candidate | None = None
 
@@ -46,7 +47,7 @@ class Keeper:
         ):
             self.shortest = candidate
         if self.objective == "depth":
-            candidate = replace(candidate, gates=scheduled(candidate.gates))
+            candidate = replace(candidate, gates=scheduled(candidate.gates, self.is_hurried))
         previous = self.best
         if not previous or self._rank(candidate) < self._rank(previous):
             self.best = candidate

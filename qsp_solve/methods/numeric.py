@@ -4,15 +4,18 @@ from collections.abc import Iterator
 
 from qsp_solve.core.result import joined_names
 from qsp_solve.methods.compression import MAX_RACED_QUBITS
+from qsp_solve.methods.conditions import is_sparse
 from qsp_solve.methods.job import Job
 from qsp_solve.methods.keeper import Candidate
 from qsp_solve.methods.shares import worth_pruning
 from qsp_solve.numeric.ansatz import Ansatz
-from qsp_solve.numeric.fitting import Goal
-from qsp_solve.numeric.synthesis import FEWEST_FITS, fit_work, in_fewest_layers, shorten
+from qsp_solve.numeric.fitting import Goal, fit_work
+from qsp_solve.numeric.quaternions import least_size
+from qsp_solve.numeric.synthesis import FEWEST_FITS, in_fewest_layers, shorten
 from qsp_solve.numeric.trials import Trials
-from qsp_solve.numeric.wandering import wander_on_both_cores
+from qsp_solve.numeric.wandering import wander
 from qsp_solve.numeric.windows import prune_by_windows
+from qsp_solve.peeling.vectors import looks_random
 from qsp_solve.runtime.work import Work, by_effort
 from qsp_solve.simulator.check import distance_at
 from qsp_solve.states.listed import State
@@ -21,6 +24,7 @@ NAME = "numeric"
 WORK = by_effort(fast=0.1, normal=2, high=40)  # for each stage
 DOUBLE_WORK_FROM = 7  # qubits, where a single fit begins to take a good part of that
 ONE_FIT = by_effort(fast=1, normal=30, high=200)  # the most for a fit that is sure to gain
+RANDOM_FROM = 6  # qubits; on fewer, a random state cannot be told from that of a short circuit
 MAX_QUBITS = 14  # a fit holds the state once for each gate
 MAX_WINDOWED_CNOTS = 3000  # following the state through more would use up the work
 GRAPH_SHARE = 0.4  # of the work for whole fits, on a graph: there, wandering gains more
@@ -55,30 +59,40 @@ def _by_wandering(job: Job[State]) -> Iterator[Candidate]:
         work, FITS_PER_GATE * len(start) * (each := fit_work(goal, len(start), start.is_real))
     )
     if len(start) > 1 and is_special and PRUNED_FITS * each < work:
-        for found in wander_on_both_cores(trials, start, work, job.lower_bound, objective):
+        for found in wander(trials, start, work, job.lower_bound, objective):
             yield Candidate(found.to_gates(), _after(best))
 
 
 def _fewer_cnots(job: Job[State], share: float) -> Iterator[Candidate]:
-    work, is_pruned = _work(job), False
-    if trials := state_trials(job):
-        generic = trials.goal.generic_size()
-        size = int(min(job.fewest_cnots, generic))
-        each = fit_work(trials.goal, size, trials.goal.real_phase is not None)
-        if each < (ONE_FIT[job.effort] if generic < job.fewest_cnots else work):
-            start, name = None, NAME
-            if job.shortest and job.fewest_cnots < worth_pruning(size):
-                start = Ansatz.from_gates(job.shortest.gates)
-            if job.shortest and job.fewest_cnots <= generic:
-                name = _after(job.shortest)
-            fit_share = 1 if generic < job.fewest_cnots else share  # it may be a generic state
-            for found in shorten(
-                trials, start, job.fewest_cnots, job.lower_bound, fit_share * work
-            ):
-                yield Candidate(found.to_gates(), name)
-            is_pruned = job.fewest_cnots >= generic or PRUNED_FITS * each < work
-    if not is_pruned:
+    if not (trials := state_trials(job)):
         yield from by_windows(job)
+        return
+    goal, work, floor = trials.goal, _work(job), _floor(job, trials.goal)
+    generic, is_random = goal.generic_size(), floor > job.lower_bound
+    size, is_long = int(min(job.fewest_cnots, generic)), generic < job.fewest_cnots
+    each = fit_work(goal, size, goal.real_phase is not None)
+    is_affordable = each < (ONE_FIT[job.effort] if is_long else work)
+    if is_affordable:
+        start, name = None, NAME
+        if job.shortest and job.fewest_cnots < worth_pruning(size):
+            start = Ansatz.from_gates(job.shortest.gates)
+        if job.shortest and not is_long:
+            name = _after(job.shortest)
+        own_work = work if is_long else share * work  # a long one may be for a generic state
+        for found in shorten(trials, start, job.fewest_cnots, floor, own_work):
+            yield Candidate(found.to_gates(), name)
+    if not is_affordable or not (
+        is_random or job.fewest_cnots >= generic or PRUNED_FITS * each < work
+    ):
+        yield from by_windows(job)
+
+
+def _floor(job: Job[State], goal: Goal) -> int:
+    """The count at which to stop: for a random state, the least that has enough parameters."""
+    is_plain = not job.infidelity and job.effort != "high" and goal.num_qubits >= RANDOM_FROM
+    if not is_plain or is_sparse(job) or not looks_random(goal.images[0]):
+        return job.lower_bound
+    return goal.generic_size() if goal.real_phase is None else least_size(goal.num_qubits, 1)
 
 
 def by_windows(job: Job[State]) -> Iterator[Candidate]:

@@ -27,10 +27,8 @@ SCOPE = (
 )
 
 
-def prepared_on(
-    device: Device, job: Job[Any], choice: Choice, rounding: float, notes: tuple[str, ...]
-) -> Result:
-    """For a job of any kind with every pair allowed. `rounding` and `notes` are its reader's."""
+def prepared_on(device: Device, job: Job[Any], choice: Choice, rounding: float) -> Result:
+    """For a job of any kind with every pair allowed. `rounding` is its reader's."""
     hints: dict[int, tuple[str, ...]] = {}  # by the count that they speak of
 
     def solve(own: Job[Any]) -> Candidate | None:
@@ -62,7 +60,7 @@ def prepared_on(
         ancillas=tuple(found.qubits[width:].tolist()),
         layout=tuple(found.qubits[:width].tolist()),
         interrupted=job.budget.interrupted,
-        notes=notes + hints.get(circuit.cnots, ()),
+        notes=hints.get(circuit.cnots, ()),
         success_probability=chance,
     )
 

@@ -61,6 +61,7 @@ _ENTRIES = (
     Entry("stabilizer-sat", (STABILIZER,), refines=True),
     Entry("quaternion", (LISTED,)),
     Entry("tapering", (LISTED,), refines=True),
+    Entry("mirroring", (LISTED,), is_public=False),
     Entry("excitations", (LISTED,), refines=True),
     Entry("adaptive", (LISTED,), refines=True),
     Entry("schmidt", (LISTED,)),

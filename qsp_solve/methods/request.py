@@ -45,7 +45,7 @@ class Request:
         if self.device:
             from qsp_solve.methods.placing import prepared_on
 
-            return prepared_on(self.device, job, self.choice, self.rounding, ())
+            return prepared_on(self.device, job, self.choice, self.rounding)
         best, hints = prepare_rounded(job, self.choice, self.rounding)
         if not best:
             raise InputError(

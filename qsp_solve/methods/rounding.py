@@ -13,8 +13,8 @@ from qsp_solve.methods.driver import AUTO, Choice, by_parts
 from qsp_solve.methods.job import Job
 from qsp_solve.methods.keeper import Candidate, Keeper
 from qsp_solve.methods.registry import METHODS
-from qsp_solve.runtime.budget import Budget
 from qsp_solve.runtime.drift import Drift
+from qsp_solve.runtime.overtime import Deadline
 from qsp_solve.simulator.check import distance, distance_at
 from qsp_solve.states.denoising import denoised, hides_low_rank
 from qsp_solve.states.listed import State
@@ -66,7 +66,8 @@ def _shortcut(whole: Job[State]) -> Candidate | None:
     """The cheapest quick circuit that the simulator finds within the job's fidelity."""
     if whole.budget.expired():
         return None
-    budget = Budget(TIME_SHARE * max(whole.budget.time_limit - whole.budget.elapsed(), 0))
+    now = whole.budget.elapsed()
+    budget = Deadline(whole.budget, now + TIME_SHARE * (whole.budget.time_limit - now))
     options = replace(whole.options, effort="fast", budget=budget, progress=None)
     job = replace(whole, options=options, drift=Drift(), is_logged=False)
     tolerance = distance_at(job.infidelity)

@@ -22,7 +22,7 @@ from qsp_solve.states.bipartition import rank_within
 from qsp_solve.states.listed import State
 
 NAME = "schmidt"
-WORK = by_effort(fast=2, normal=80, high=800)  # for all the leaves together
+WORK = by_effort(fast=2, normal=120, high=800)  # for all the leaves together
 EXACT = 3e-11  # the norm that may be cut off
 FITTED_SHARE = 0.5  # fitted leaves take more than this of the decomposition's CNOTs
 
@@ -57,7 +57,9 @@ def split(job: Job[State], is_fitted: bool) -> Iterator[Candidate]:
         from qsp_solve.operators.leaves import Decomposed, LeafFitting
 
         couplings = [job.coupling.on(half) for half in np.split(np.arange(width), [low])]
-        fitting = LeafFitting(WORK[job.effort], job.seed, job.budget, job.options.executor)
+        fitting = LeafFitting(
+            WORK[job.effort], job.effort, job.seed, job.budget, job.options.executor
+        )
         circuits = [Decomposed(h, rank, c) for h, c in zip(halves, couplings, strict=True)]
         yield from map(joined, fitting.shortened(circuits))
 

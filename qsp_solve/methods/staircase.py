@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -13,9 +14,10 @@ from qsp_solve.core.limits import MAX_DENSE_QUBITS
 from qsp_solve.methods.job import Job
 from qsp_solve.methods.keeper import Candidate
 from qsp_solve.numeric.staircase import TAIL, ListedLine, Staircase
+from qsp_solve.operators.freeing import decomposed_step
 from qsp_solve.peeling.order import low_rank_order
 from qsp_solve.peeling.vectors import looks_random
-from qsp_solve.runtime.budget import Budget
+from qsp_solve.runtime.overtime import Overtime
 from qsp_solve.runtime.work import Account, by_effort
 from qsp_solve.search.bitsets import MAX_TERMS
 from qsp_solve.states.diagram import Diagram
@@ -28,6 +30,8 @@ NAME = "staircase"
 WORK = by_effort(fast=0.2, normal=2, high=30)  # for each stage of all blocks together
 ORDER_WORK = by_effort(fast=0.1, normal=0.5, high=5)
 FRONT_LOADINGS = (1, 3)  # the last steps seldom need their share of the infidelity
+# What a block costs depends on how those before it were fitted, so a quick staircase is repeated.
+DESCENTS, QUICK_PER_QUBIT = 5, 3  # from each end; and CNOTs
 USUAL_LENGTH = 20  # a longer matrix product gets more work, in proportion
 MAX_WIDE_BONDS = 100  # each takes a block of five qubits, which is about a second to fit exactly
 FIDELITIES = (0.99, 0.95, 0.9, 0.8, 0.5)  # to suggest
@@ -39,15 +43,17 @@ def staircase(job: Job[Goal]) -> Iterator[Candidate]:
         yield from _for_sites(job, goal)
         return
     if isinstance(goal, Diagram):
-        budget = job.budget if job.shortest else Budget()  # no other method may reach this state
-        stairs = Staircase(job.coupling, work, rng, budget)
+        stairs = _to_the_end(job, Staircase(job.coupling, work, rng, job.budget))
         line = SiteLine(map(goal.tensor, range(goal.num_qubits)))
         if gates := stairs.descend(line, goal.order, job.ceiling):
             yield Candidate(gates, NAME)
         return
-    order, loadings = _order(job, goal), FRONT_LOADINGS if job.infidelity else [1]
+    order, loadings = _order(job, goal), FRONT_LOADINGS if job.infidelity else [1] * DESCENTS
     is_low_rank = False
-    for loading, qubits in product(loadings, (order, order[::-1])):
+    for turn, (loading, qubits) in enumerate(product(loadings, (order, order[::-1]))):
+        is_quick = is_low_rank and job.fewest_cnots <= QUICK_PER_QUBIT * len(order)
+        if turn >= 2 and not (job.infidelity or is_quick):
+            break
         if job.should_stop():
             return
         stairs = Staircase(job.coupling, work, rng, job.budget, job.infidelity, loading)
@@ -67,7 +73,7 @@ def staircase(job: Job[Goal]) -> Iterator[Candidate]:
 
 
 def _for_sites(job: Job[Goal], state: MatrixProduct) -> Iterator[Candidate]:
-    """From either end, and for depth from the middle. The first ignores the clock."""
+    """From either end, and for depth from the middle."""
     order, rng = np.arange(state.num_qubits), job.new_rng()
     work = WORK[job.effort] * max(1, len(order) / USUAL_LENGTH)
     if not job.shortest and not _is_within_reach(state, job.infidelity):
@@ -79,13 +85,20 @@ def _for_sites(job: Job[Goal], state: MatrixProduct) -> Iterator[Candidate]:
     ]
     is_for_depth = job.options.objective == "depth" and len(order) > 2
     for way in ways[::-1] if is_for_depth else ways[:2]:
-        budget = job.budget if job.shortest else Budget()
-        if gates := way(Staircase(job.coupling, work, rng, budget, job.infidelity)):
+        stairs = Staircase(job.coupling, work, rng, job.budget, job.infidelity)
+        if gates := way(_to_the_end(job, stairs)):
             yield Candidate(gates, NAME)
         if job.should_stop() or (job.shortest and job.effort == "fast"):
             return
     if not job.shortest:
         raise _out_of_reach(state, job.infidelity)
+
+
+def _to_the_end(job: Job[Goal], stairs: Staircase) -> Staircase:
+    """A first circuit is always finished, since no other method may reach the state."""
+    if job.shortest:
+        return stairs
+    return replace(stairs, budget=Overtime(job.budget), decompose=decomposed_step)
 
 
 def _is_within_reach(state: MatrixProduct, infidelity: float) -> bool:

@@ -38,28 +38,36 @@ FIT_SAVING = 0.25  # what the whole infidelity saves of a fit's count, as a rule
 
 
 def tapering(job: Job[State]) -> Iterator[Candidate]:
-    real = is_real(job.goal.amplitudes)
-    widest, shares = QUBITS[job.effort][-1] - (not real), SHARES if job.infidelity else (0,)
-    forecasts = []
+    shares, forecasts = SHARES if job.infidelity else (0,), []
     for share in shares:
         start = Workspace(job.goal.truncated(math.sqrt(share * job.infidelity)))
         shrink_affine_span(start, PARITY_WORK[job.effort])
         if job.infidelity and share == shares[0]:
-            yield from _fitted(start, job, (adaptive, numeric))
+            yield from fitted_rest(start, job, NAME, (adaptive, numeric))
         account = Account(WORK[job.effort] / len(shares), job.budget)
         saving = FIT_SAVING * math.sqrt(1 - share) if job.infidelity else 0
         stages = clearing_stages(start, multiplexors_for(job), job.ceiling, job.new_rng(), account)
-        for stage in (start, *stages):
-            if 1 < (width := len(stage.live_qubits())) <= min(widest, job.goal.num_qubits - 1):
-                fitted = min(parameter_bound(width), least_size(width, 1) if real else math.inf)
-                forecasts.append((stage.gates.cnots + (1 - saving) * fitted, stage))
-    if forecasts:
-        forecast, best = min(forecasts, key=lambda option: option[0])
-        if forecast < job.ceiling:
-            yield from _fitted(best, job, (qubit_reduction, quaternion, numeric))
+        forecasts += [(forecast(stage, job, saving), stage) for stage in (start, *stages)]
+    cnots, best = min(forecasts, key=lambda option: option[0])
+    if cnots < job.ceiling:
+        yield from fitted_rest(best, job, NAME)
 
 
-def _fitted(stage: Workspace, job: Job[State], methods: tuple[Method, ...]) -> Iterator[Candidate]:
+def forecast(stage: Workspace, job: Job[State], saving: float = 0) -> float:
+    """The count, if the live qubits are fewer than the goal's, and can be fitted."""
+    width, real = len(stage.live_qubits()), is_real(job.goal.amplitudes)
+    if not 1 < width <= min(QUBITS[job.effort][-1] - (not real), job.goal.num_qubits - 1):
+        return math.inf
+    fitted = min(parameter_bound(width), least_size(width, 1) if real else math.inf)
+    return stage.gates.cnots + (1 - saving) * fitted
+
+
+def fitted_rest(
+    stage: Workspace,
+    job: Job[State],
+    name: str,
+    methods: tuple[Method, ...] = (qubit_reduction, quaternion, numeric),
+) -> Iterator[Candidate]:
     if not 1 < len(live := stage.live_qubits()) <= MAX_FITTED_QUBITS:
         return
     left = _projected(job.goal, stage) if job.infidelity else stage.state
@@ -70,7 +78,7 @@ def _fitted(stage: Workspace, job: Job[State], methods: tuple[Method, ...]) -> I
     rest.effort = job.effort
     for method in methods:
         for found in () if rest.should_stop() else rest.taking(method(rest)):
-            yield Candidate(stage.finish(found.gates, live), joined_names([NAME, found.method]))
+            yield Candidate(stage.finish(found.gates, live), joined_names([name, found.method]))
         if not rest.shortest:
             return
 

@@ -42,5 +42,5 @@ def _routine(library: str, name: str) -> Callable[[tuple[Any, ...]], None]:
     return function
 
 
-dsyrk, dgemv, dtrsv = (_routine("blas", name) for name in ("dsyrk", "dgemv", "dtrsv"))
+dgemm, dsyrk, dgemv, dtrsv = (_routine("blas", n) for n in ("dgemm", "dsyrk", "dgemv", "dtrsv"))
 dpotrf = _routine("lapack", "dpotrf")

@@ -20,7 +20,7 @@ from qsp_solve.numeric.compression_plan import Block, Planner, basis_of, freed
 from qsp_solve.numeric.fitting import EXACT, Goal, images_of
 from qsp_solve.numeric.synthesis import shorten
 from qsp_solve.numeric.trials import Trials
-from qsp_solve.numeric.wandering import wander_on_both_cores
+from qsp_solve.numeric.wandering import wander
 from qsp_solve.runtime.budget import Budget
 from qsp_solve.runtime.work import MILLISECOND, Work
 
@@ -95,4 +95,4 @@ class Compression:
         best = min(found, key=lambda circuit: (not circuit.is_real, len(circuit)), default=None)
         if best is None:
             return None
-        return [best, *wander_on_both_cores(trials, best, work / 2, 0, self.objective)][-1]
+        return [best, *wander(trials, best, work / 2, 0, self.objective)][-1]

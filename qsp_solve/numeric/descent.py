@@ -1,14 +1,14 @@
 """Levenberg-Marquardt steps, with a correction for the curvature of the path."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from qsp_solve.core.arrays import Complexes, Floats, Ints
 from qsp_solve.numeric.blas import LOWER, PLAIN, TRANSPOSED, dgemv, dpotrf, dsyrk, dtrsv
+from qsp_solve.numeric.jacobian import jacobian, seen_from_input
 from qsp_solve.numeric.lanes import LANES
-from qsp_solve.numeric.sweep import ABOUT_X, ABOUT_Y, ABOUT_Z, Problem, jacobian, residual
+from qsp_solve.numeric.sweep import ABOUT_X, ABOUT_Y, ABOUT_Z, Problem, residual
 from qsp_solve.runtime.kernels import inner_kernel, kernel
 
 PHASE, DAMPING, ERROR, ITERATIONS, STALLED, STATUS_SIZE = range(6)
@@ -43,7 +43,8 @@ class Space(NamedTuple):
     @classmethod
     def of(cls, problem: Problem, gates: Complexes) -> "Space":
         steps, length, parts = len(problem.steps), len(problem.source), problem.parts
-        unknowns, equations = len(problem.parameters) + parts - 1, len(problem.fixed) * parts
+        unknowns, floats = len(problem.parameters) + parts - 1, len(problem.fixed) * parts
+        equations = length if problem.side else floats
         small, spare = min(unknowns, equations), np.empty(length * parts * LANES + CACHE_LINE)
         aligned = -(spare.__array_interface__["data"][0] // spare.itemsize) % CACHE_LINE
         return cls(
@@ -53,7 +54,7 @@ class Space(NamedTuple):
             slopes=np.empty((equations, unknowns + LANES)),
             gram=np.empty((small, small)),
             factor=np.empty((small, small)),
-            gaps=np.empty((3, equations)),
+            gaps=np.empty((3, floats)),
             move=np.empty(unknowns),
             trials=np.empty((2, *gates.shape), complex),
             failure=np.zeros(1, np.int64),
@@ -72,9 +73,8 @@ def descend(
     count: int,
 ) -> None:
     """Improve `gates` in place for up to `count` iterations. `errors` keeps each one's error."""
-    matrices, states, gap = space.matrices, space.states, space.gaps[0]
     for left in range(count, -1, -1):
-        error = status[ERROR] = residual(problem, gates, status[PHASE], matrices, states, gap)
+        error = status[ERROR] = _measure(problem, space, gates, status[PHASE], space.gaps[0])
         done = int(status[ITERATIONS])
         errors[done] = error
         is_slow = (
@@ -85,7 +85,7 @@ def descend(
         if status[STALLED] or not left:
             return
         status[ITERATIONS] += 1
-        jacobian(problem, matrices, states, space.block, space.slopes)
+        jacobian(problem, space.matrices, space.states, space.block, space.slopes)
         _fill_gram(space)
         for _ in range(DAMPINGS):
             is_factored = _factorise(space, status[DAMPING] * error + 1e-14)
@@ -96,6 +96,14 @@ def descend(
         else:
             status[STALLED] = 1
             return
+
+
+@inner_kernel
+def _measure(problem: Problem, space: Space, gates: Complexes, phase: float, gap: Floats) -> float:
+    error = residual(problem, gates, phase, space.matrices, space.states, gap)
+    if problem.side:
+        seen_from_input(problem, space.states, space.block, gap)
+    return error
 
 
 @inner_kernel
@@ -112,18 +120,18 @@ def _step(problem: Problem, space: Space, gates: Complexes, status: Floats) -> b
         _copy(gates, trial)
         _rotate(problem, move, trial)
         phase = start + (move[len(move) - 1] if problem.parts == 2 else 0.0)
-        new_error = residual(problem, trial, phase, space.matrices, space.states, new_gap)
+        new_error = _measure(problem, space, trial, phase, new_gap)
         if new_error < least:
             least, best, status[PHASE] = new_error, 1 - best, phase
         elif least < error:
             break
         # Aim again, now allowing for what the linear model got wrong.
         wanted, new_gap = new_gap, wanted
-        shape = len(move), len(gap)
+        shape = len(move), len(slopes)
         dgemv((TRANSPOSED, *shape, -1.0, slopes, slopes.shape[1], move, 1, 1.0, wanted, 1))
     if least < error:
         _copy(space.trials[best], gates)
-    return least < error
+    return bool(least < error)
 
 
 @inner_kernel
@@ -152,7 +160,7 @@ def _factorise(space: Space, damping: float) -> bool:
 def _solve(space: Space, gap: Floats) -> None:
     """The damped least-squares move that closes the gap, which is overwritten."""
     slopes, move, size = space.slopes, space.move, len(space.factor)
-    product = (PLAIN, len(move), len(gap), -1.0, slopes, slopes.shape[1], gap, 1, 0.0, move, 1)
+    product = (PLAIN, len(move), len(slopes), -1.0, slopes, slopes.shape[1], gap, 1, 0.0, move, 1)
     is_of_parameters = size == len(move)
     if is_of_parameters:
         dgemv(product)

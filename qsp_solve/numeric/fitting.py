@@ -18,7 +18,8 @@ from qsp_solve.runtime.work import MICROSECOND, MILLISECOND, NANOSECOND, Work
 
 EXACT = 3e-11  # a fit this close counts as exact; most end near 1e-14
 SLICE_WORK = 50 * MILLISECOND  # between two looks at the clock
-FIT_OVERHEAD = 250 * MICROSECOND  # to set up one fit
+FIT_OVERHEAD = 100 * MICROSECOND  # to set up one fit
+ITERATIONS_PER_FIT = 15
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +52,15 @@ class Goal:
         return phase if leftover + np.linalg.norm(self.sources.imag) < EXACT / 10 else None
 
     @cached_property
+    def is_unitary(self) -> bool:
+        """Whether the sources are a whole orthonormal basis, and nothing is free."""
+        rows, size = self.sources.shape
+        is_whole = rows == size and self.mask is None
+        return is_whole and np.allclose(
+            self.sources @ self.sources.conj().T, np.eye(size), 0, 1e-12
+        )
+
+    @cached_property
     def fixed(self) -> Ints:
         """The entries that must be met, with the rows laid end to end."""
         return np.arange(self.sources.size) if self.mask is None else np.flatnonzero(self.mask)
@@ -65,11 +75,17 @@ class Goal:
         """One iteration for a skeleton of this size: the sweeps, the Gram matrix and its factor."""
         parts = 1 if is_real else 2
         steps, rows = size + self.num_qubits / 2, parts * (2 * size + 1.3 * self.num_qubits)
-        entries = parts * self.sources.size
-        small = min(rows, entries)
-        sweeps = steps * entries * (0.06 * parts * rows + 12 / parts) + 600 * steps
-        algebra = 0.05 * small * rows * entries + 0.02 * small**3 + 8 * rows * entries
-        return (5e3 + sweeps + algebra) * NANOSECOND
+        entries, equations = parts * self.sources.size, parts * len(self.fixed)
+        sweeps = 0.03 * parts * steps * entries * rows
+        if self.is_unitary and not is_real:
+            equations, sweeps = self.sources.size, 0
+        small = min(rows, equations)
+        algebra = (0.04 * small + 3) * rows * equations + 0.003 * small**3 + 3 * rows * entries
+        return (2e3 + 600 * steps + sweeps + algebra) * NANOSECOND
+
+
+def fit_work(goal: Goal, size: int, is_real: bool) -> Work:
+    return FIT_OVERHEAD + ITERATIONS_PER_FIT * goal.iteration_work(size, is_real)
 
 
 @dataclass(frozen=True)
@@ -140,7 +156,8 @@ def _problem(goal: Goal, ansatz: Ansatz, is_real: bool) -> Problem:
     steps = np.empty(((width + 1) // 2 + size, 5), np.int64)
     parameters = np.empty((3 * len(ansatz.gates), 3), np.int64)
     count = _lay_out(width, ansatz.pairs, is_real, ansatz.entangler == "cx", steps, parameters)
-    is_masked = goal.mask is not None  # a mask holds only at the end of the circuit
+    side = len(goal.sources) if goal.is_unitary and not is_real else 0
+    is_at_end = side or goal.mask is not None  # a mask holds only at the end of the circuit
     return Problem(
         steps=steps,
         entangler=ENTANGLERS[ansatz.entangler],
@@ -148,8 +165,9 @@ def _problem(goal: Goal, ansatz: Ansatz, is_real: bool) -> Problem:
         source=goal.sources.ravel(),
         goal=goal.images.ravel(),
         fixed=goal.fixed,
-        middle=len(steps) if is_masked else len(steps) // 2,
+        middle=len(steps) if is_at_end else len(steps) // 2,
         parts=1 if is_real else 2,
+        side=side,
     )
 
 

@@ -67,7 +67,9 @@ class _Code:
         return total
 
 
-def _multiply_amplitudes(_context: Any, matrix: Any, old: Any, new: Any, quads: Any, a: Any, b: Any) -> Any:
+def _multiply_amplitudes(
+    _context: Any, matrix: Any, old: Any, new: Any, quads: Any, a: Any, b: Any
+) -> Any:
     def generate(*context: Any) -> None:
         code = _Code(*context)
         (entries, source, out), factors = code.arrays, []
@@ -101,7 +103,9 @@ def _lane_multiplier(parts: int) -> Callable[..., None]:
         with code.quads() as loop:
             starts = code.corners(loop.index, parts * LANES)
             for lane in range(0, LANES, _WIDTH):
-                places = [code.address(block, starts[r], lane + p * LANES, _WIDTH) for r, p in cells]
+                places = [
+                    code.address(block, starts[r], lane + p * LANES, _WIDTH) for r, p in cells
+                ]
                 values = [code.builder.load(place, align=8) for place in places]
                 for place, row in zip(places, factors, strict=True):
                     code.builder.store(code.dot(row, values), place, align=8)

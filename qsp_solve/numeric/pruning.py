@@ -1,13 +1,15 @@
 """Prune and rewire: delete or move a two-qubit gate, and refit from the old angles."""
 
+import math
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
 from qsp_solve.core.matrices import IDENTITY, Z, rz
 from qsp_solve.numeric.ansatz import Ansatz, random_gates
 from qsp_solve.numeric.descent import Patience
-from qsp_solve.numeric.fitting import Fit
+from qsp_solve.numeric.fitting import Fit, fit_work
 from qsp_solve.numeric.trials import Trials
 from qsp_solve.runtime.work import Work
 
@@ -16,19 +18,28 @@ SHAKE = 0.05
 REPAIRS = 12  # rewirings in a row that may fail to lower a broken circuit's error
 HEAT = 0.1  # by about this share, a rewiring may raise the error and still be kept
 MOVE_AWAY = 0.6  # the chance that a rewired gate also changes its place in time
-ROUNDS = 8
+ROUND_FITS = 60  # for each stream, before they are compared
+HOPE = 2.5  # times the idle work, after a gain
 STAND_INS = np.array([[IDENTITY, IDENTITY], [Z, IDENTITY], [IDENTITY, Z], [rz(np.pi / 2)] * 2])
 
 
-def prune_and_rewire(trials: Trials, start: Ansatz, work: Work, floor: int) -> Iterator[Ansatz]:
-    """Yield each shorter circuit. The streams go on from the better of them after every round."""
-    current, until = [start, start], trials.spent + work
+def prune_and_rewire(
+    trials: Trials, start: Ansatz, work: Work, floor: int, idle_work: Work = math.inf
+) -> Iterator[Ansatz]:
+    """Yield each shorter circuit, from which all streams then go on.
+
+    It gives up after `idle_work` with no gain. Once it has gained, it waits longer for the next.
+    """
+    current, end, until = [start], trials.spent + work, trials.spent + min(work, idle_work)
     while trials.may_go_on(until) and len(start) > floor:
-        share = min(work / ROUNDS, until - trials.spent)
-        current = trials.on_both_cores(lambda t, i: improve(t, current[i], share, floor))  # noqa: B023
+        each = ROUND_FITS * fit_work(trials.goal, len(start), start.is_real)
+        each = min(each, until - trials.spent)
+        current = trials.in_streams(partial(improve, work=each, floor=floor), current, each)
         if len(best := min(current, key=len)) < len(start):
-            start, current = best, [best if len(c) > len(best) else c for c in current]
+            start, current, until = best, [best], min(end, trials.spent + HOPE * idle_work)
             yield best
+        else:
+            current = trials.doubled(current, each, until)
 
 
 def improve(trials: Trials, circuit: Ansatz, work: Work, floor: int) -> Ansatz:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from qsp_solve.core.arrays import Ints
 from qsp_solve.numeric import quaternions
 from qsp_solve.numeric.ansatz import Ansatz
 from qsp_solve.numeric.descent import Patience
-from qsp_solve.numeric.fitting import Fit, fit
+from qsp_solve.numeric.fitting import Fit, fit, fit_work
 from qsp_solve.numeric.skeletons import spread_skeleton
 from qsp_solve.numeric.trials import Trials
 from qsp_solve.runtime.work import Work
@@ -39,23 +40,24 @@ class QuaternionSearch:
 
     def pruned(self, circuit: Ansatz, work: Work) -> Iterator[Ansatz]:
         """Each shorter circuit. More CNOTs go at a time for as long as that succeeds."""
-        until, stride = self.trials.spent + work, 1 + len(circuit) // 8
-        while self.trials.may_go_on(until) and len(circuit) > 2 * circuit.num_qubits + stride:
-            tries = self.trials.on_both_cores(
-                lambda stream, _: replace(self, trials=stream)._without_some(circuit, stride)  # noqa: B023
-            )
+        trials, each = self.trials, fit_work(self.trials.goal, len(circuit), True)
+        until, strides = trials.spent + work, [1 + len(circuit) // 8]
+        while trials.may_go_on(until) and len(circuit) > 2 * circuit.num_qubits + strides[0]:
+            tries = trials.in_streams(partial(self._without_some, circuit), strides, each)
             if (best := min(tries, key=lambda found: found.error)).is_met:
-                circuit = best.ansatz
+                circuit, strides = best.ansatz, strides[:1]
                 yield circuit
             else:
-                stride = max(stride // 2, 1)
+                strides = (
+                    [strides[0] // 2] if strides[0] > 1 else trials.doubled(strides, each, until)
+                )
 
-    def _without_some(self, circuit: Ansatz, count: int) -> Fit:
-        goal, rng, ends = self.trials.goal, self.trials.rng, len(self.pairs)
+    def _without_some(self, circuit: Ansatz, stream: Trials, count: int) -> Fit:
+        goal, rng, ends = stream.goal, stream.rng, len(self.pairs)
         for _ in range(count):
             index = int(rng.integers(ends, len(circuit) - ends))
             circuit = quaternions.without(circuit, index, goal, rng)
-        return self._fit(circuit, REFIT)
+        return replace(self, trials=stream)._fit(circuit, REFIT)
 
     def _fit(self, start: Ansatz, patience: Patience) -> Fit:
         axes = quaternions.free_axes(start, len(self.pairs))

@@ -6,11 +6,12 @@ preparation of a matrix product [Schön 2005].
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from qsp_solve.core.arrays import Complexes, Floats, Ints
+from qsp_solve.core.arrays import Array, Complexes, Floats, Ints
 from qsp_solve.core.gatelist import GateList
 from qsp_solve.core.matrices import from_entries
 from qsp_solve.mapping.coupling import Coupling
@@ -45,7 +46,10 @@ class ListedLine:
 
 @dataclass(frozen=True)
 class Staircase:
-    """A step may lose `front_loading` times its even share of the `infidelity` still to spare."""
+    """A step may lose `front_loading` times its even share of the `infidelity` still to spare.
+
+    With `decompose`, it does not give up when the budget ends, but leaves its wide blocks to that.
+    """
 
     coupling: Coupling
     work: Work
@@ -53,6 +57,7 @@ class Staircase:
     budget: Budget
     infidelity: float = 0.0
     front_loading: float = 1.0
+    decompose: Callable[[Array], tuple[GateList, Array]] | None = None
 
     def from_middle(self, state: MatrixProduct, order: Ints, ceiling: float) -> GateList | None:
         """Two staircases that run outwards at the same time. Site i is the qubit `order[i]`."""
@@ -78,7 +83,7 @@ class Staircase:
                 0.999 * spare * min(1, self.front_loading / (count - step)),
             )
             found = _narrowest_window(line, order[step:], math.sqrt(loss))
-            if not found or self.budget.expired():
+            if not found or (self.budget.expired() and not self.decompose):
                 return None
             qubits, rows, basis, weights = found
             is_full_rank = len(qubits) > 2 and len(basis) >= 1 << len(order) - len(qubits)
@@ -93,10 +98,14 @@ class Staircase:
                 else _freeing(basis, EXACT)
             )
             piece = self._block_for(goal, qubits, self.work / len(order))
-            if piece is None or gates.cnots + len(piece) >= ceiling:
+            if piece is not None and gates.cnots + len(piece) < ceiling:
+                block = piece.to_gates()
+                rows = rows @ images_of(piece, np.eye(rows.shape[1], dtype=complex))
+            elif self.decompose and self.budget.expired():
+                block, rows = self.decompose(rows)
+            else:
                 return None
-            gates.extend(piece.to_gates(), qubits)
-            rows = rows @ images_of(piece, np.eye(rows.shape[1], dtype=complex))
+            gates.extend(block, qubits)
             spare -= np.linalg.norm(rows[:, 1::2]) ** 2
             rows[:, 1::2] = 0
             line.advance(rows)
@@ -109,7 +118,10 @@ class Staircase:
         if len(qubits) == 1:
             a, b = goal.sources[0] / np.linalg.norm(goal.sources)
             return Ansatz(1, edges, from_entries(a.conjugate(), b.conjugate(), -b, a)[None])
-        trials = Trials(goal, edges, self.budget, self.rng)
+        budget = Budget() if self.decompose and len(qubits) == 2 else self.budget
+        if budget.expired():
+            return None
+        trials = Trials(goal, edges, budget, self.rng)
         for _ in range(SINGLE_TRIES if len(qubits) == 2 else 0):
             if (
                 fit := trials.fit(trials.fresh(edges, goal.real_phase is not None), PATIENCE)

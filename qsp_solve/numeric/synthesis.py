@@ -10,7 +10,7 @@ from qsp_solve.core.cost import Cost
 from qsp_solve.numeric import pruning
 from qsp_solve.numeric.ansatz import Ansatz
 from qsp_solve.numeric.descent import Patience
-from qsp_solve.numeric.fitting import EXACT, FIT_OVERHEAD, Goal
+from qsp_solve.numeric.fitting import EXACT, fit_work
 from qsp_solve.numeric.skeletons import (
     layered_skeleton,
     matched_skeleton,
@@ -22,17 +22,13 @@ from qsp_solve.runtime.work import MILLISECOND, Work
 
 DrawSkeleton = Callable[[Ints, int, np.random.Generator], Ints]
 PATIENCE = Patience(window=12, ratio=0.75, iterations=300)
-ITERATIONS_PER_FIT = 15
 FEWEST_FITS = 12  # with work for fewer, pruning and probing are not begun
 WORK_PER_SMALL_FIT = 50 * MILLISECOND  # this much work buys a small goal one fit a gate and qubit
+IDLE_SHARE = 0.25  # of the work: most first gains come well within it
 WORK_PER_SIZE = 20 * MILLISECOND  # before a first fit tries a longer skeleton
 SMALL_SIZE = 10  # below this many gates, skeletons of any shape are worth drawing
 COMPLEX_EVERY, COMPLEX_UP_TO = 8, 30  # of a real goal's fits, and gates
 PROBES = (0.35, 0.6)  # shares of the generic size, at which special goals are met
-
-
-def fit_work(goal: Goal, size: int, is_real: bool) -> Work:
-    return FIT_OVERHEAD + ITERATIONS_PER_FIT * goal.iteration_work(size, is_real)
 
 
 def shorten(
@@ -42,26 +38,24 @@ def shorten(
     goal, generic = trials.goal, trials.goal.generic_size(trials.entangler)
     is_real = _may_be_real(trials)
     # A small goal has few circuits to try, whatever the work on offer.
-    size = int(min(ceiling, generic)) + 1
-    work = min(
-        work, work / WORK_PER_SMALL_FIT * size * goal.num_qubits * fit_work(goal, size, is_real)
-    )
+    size, idle_work = int(min(ceiling, generic)) + 1, IDLE_SHARE * work
+    work *= min(1, size * goal.num_qubits * fit_work(goal, size, is_real) / WORK_PER_SMALL_FIT)
     best, is_exact = start, goal.tolerance <= EXACT
     skeletons, low = _skeletons_for(trials), max(floor, generic) if is_exact else floor
-    for found in from_skeletons(trials, low, ceiling, work / 3, skeletons):
+    fresh_work = min(
+        work / 3, idle_work / 2 if is_exact else work
+    )  # only one or two sizes are open
+    for found in from_skeletons(trials, low, ceiling, fresh_work, skeletons):
         ceiling, best = len(found), found
         yield found
     for share in PROBES if is_exact and ceiling >= generic else ():
-        size = max(floor, round(share * generic))
-        is_worthwhile = size < ceiling and FEWEST_FITS * fit_work(goal, size, is_real) < work / 10
-        if is_worthwhile and (probed := _probe(trials, size, work / 10)) is not None:
+        size, each = max(round(share * generic), min(floor, generic - 1)), work / 10
+        is_affordable = FEWEST_FITS * fit_work(goal, size, is_real) < each
+        if floor <= size < ceiling and is_affordable and (probed := _probe(trials, size, each)):
             ceiling, best = len(probed), probed
             yield probed
-    if (
-        best is not None
-        and FEWEST_FITS * fit_work(goal, len(best), is_real and best.is_real) < work
-    ):
-        for found in pruning.prune_and_rewire(trials, best, work, floor):
+    if best and FEWEST_FITS * fit_work(goal, len(best), is_real and best.is_real) < work:
+        for found in pruning.prune_and_rewire(trials, best, work, floor, idle_work):
             if len(found) < ceiling:
                 yield found
 
@@ -87,9 +81,8 @@ def from_skeletons(
         has_much_to_gain = is_first and 1.3 * size + 2 < ceiling
         if not trials.may_go_on(math.inf if has_much_to_gain else until):
             return
-        attempts = trials.on_both_cores(lambda t, _: _sample(t, size, work / 8, skeletons))  # noqa: B023
-        if met := [ansatz for ansatz in attempts if ansatz is not None]:
-            yield met[0]
+        if (found := _sample(trials, size, work / 8, skeletons)) is not None:
+            yield found
             ceiling, is_first = size, False
             size = (low + size - 1) // 2 if size > low else low - 1
         elif is_first and size + step < ceiling:
@@ -100,7 +93,7 @@ def from_skeletons(
 
 
 def first_fit(trials: Trials, ceiling: float = math.inf) -> Ansatz | None:
-    """One circuit just above the generic size, from a single stream. None if time runs out."""
+    """One circuit just above the generic size. None if time runs out."""
     generic = trials.goal.generic_size(trials.entangler)
     size = generic + round(generic / 60)
     while size < ceiling and not trials.budget.expired():
@@ -146,28 +139,24 @@ def _may_be_real(trials: Trials) -> bool:
 def _sample(
     trials: Trials, size: int, work: Work, skeletons: Sequence[DrawSkeleton]
 ) -> Ansatz | None:
-    until, count = trials.spent + work, 0
-    while trials.may_go_on(until):
-        skeleton = skeletons[count % len(skeletons)](trials.edges, size, trials.rng)
+    def attempt(stream: Trials, number: int) -> Ansatz | None:
+        skeleton = skeletons[number % len(skeletons)](stream.edges, size, stream.rng)
         # Now and then, complex gates do what real ones cannot.
-        tries_complex = (count + 1) % COMPLEX_EVERY == 0 and size <= COMPLEX_UP_TO
-        is_real = _may_be_real(trials) and not tries_complex
-        if (found := trials.fit(trials.fresh(skeleton, is_real), PATIENCE)).is_met:
-            return found.ansatz
-        count += 1
-    return None
+        tries_complex = (number + 1) % COMPLEX_EVERY == 0 and size <= COMPLEX_UP_TO
+        is_real = _may_be_real(stream) and not tries_complex
+        found = stream.fit(stream.fresh(skeleton, is_real), PATIENCE)
+        return found.ansatz if found.is_met else None
+
+    return trials.first_found(attempt, work)
 
 
 def _probe(trials: Trials, size: int, work: Work) -> Ansatz | None:
     """Look for a special circuit: fit a skeleton too short for most goals, and rewire it."""
 
-    def search(stream: Trials, _: int) -> Ansatz | None:
+    def attempt(stream: Trials, _: int) -> Ansatz | None:
         is_real = _may_be_real(stream)
-        while stream.may_go_on(work):
-            start = stream.fresh(uniform_skeleton(stream.edges, size, stream.rng), is_real)
-            found = pruning.repair(stream, stream.fit(start, pruning.PATIENCE), is_real, work)
-            if found.is_met:
-                return found.ansatz
-        return None
+        start = stream.fresh(uniform_skeleton(stream.edges, size, stream.rng), is_real)
+        found = pruning.repair(stream, stream.fit(start, pruning.PATIENCE), is_real, work)
+        return found.ansatz if found.is_met else None
 
-    return next((found for found in trials.on_both_cores(search) if found is not None), None)
+    return trials.first_found(attempt, work)

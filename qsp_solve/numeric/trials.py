@@ -1,6 +1,11 @@
-"""A stream of fits to one goal, with its own random numbers and its own account of the work."""
+"""A stream of fits to one goal, with its own random numbers and its own account of the work.
 
-from collections.abc import Callable
+Streams side by side are wasted while each finds the same easy gain. So a search starts with one,
+and doubles their number after each round that gains nothing. The cores only run the streams, and
+have no say in how many there are.
+"""
+
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
@@ -11,10 +16,13 @@ from qsp_solve.numeric.ansatz import Ansatz
 from qsp_solve.numeric.descent import Patience
 from qsp_solve.numeric.fitting import Fit, Goal, fit
 from qsp_solve.runtime.budget import Budget
-from qsp_solve.runtime.threads import THREADS, in_threads
-from qsp_solve.runtime.work import Work
+from qsp_solve.runtime.threads import in_threads
+from qsp_solve.runtime.work import MILLISECOND, Work
 
+Item = TypeVar("Item")
 Value = TypeVar("Value")
+MAX_STREAMS = 16
+THREAD_WORK = 5 * MILLISECOND  # with less, a thread costs more than it saves
 
 
 @dataclass
@@ -37,9 +45,30 @@ class Trials:
     def may_go_on(self, until: Work) -> bool:
         return self.spent < until and not self.budget.expired()
 
-    def on_both_cores(self, search: Callable[["Trials", int], Value]) -> list[Value]:
-        """Run a search once in each numbered stream. The slower one's work goes on the account."""
-        streams = [replace(self, rng=rng) for rng in self.rng.spawn(THREADS)]
-        found = in_threads(lambda index: search(streams[index], index), range(THREADS))
-        self.spent += max(stream.spent for stream in streams)
+    def in_streams(
+        self, search: Callable[["Trials", Item], Value], items: Sequence[Item], each: Work
+    ) -> list[Value]:
+        """Search from each item, with about `each` work apiece. All of it goes on the account."""
+        streams = [replace(self, rng=rng) for rng in self.rng.spawn(len(items))]
+        mapped = in_threads if len(items) > 1 and each > THREAD_WORK else map
+        found = list(mapped(lambda pair: search(*pair), zip(streams, items, strict=True)))
+        self.spent += sum(stream.spent for stream in streams)
         return found
+
+    def doubled(self, items: Sequence[Item], each: Work, until: Work) -> list[Item]:
+        """The items twice over, as far as the work that is left pays for their streams."""
+        return [*items, *items][: int(np.clip((until - self.spent) / each, 1, MAX_STREAMS))]
+
+    def first_found(
+        self, attempt: Callable[["Trials", int], Value | None], work: Work
+    ) -> Value | None:
+        """Make numbered attempts until one finds something, or the work is spent."""
+        start, made, numbers = self.spent, 0, range(1)
+        while self.may_go_on(start + work):
+            each = (self.spent - start) / max(made, 1)
+            for found in self.in_streams(attempt, numbers, each):
+                if found is not None:
+                    return found
+            made, each = numbers.stop, (self.spent - start) / numbers.stop
+            numbers = range(made, made + len(self.doubled(numbers, each, start + work)))
+        return None

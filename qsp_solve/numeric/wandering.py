@@ -5,19 +5,21 @@ with many edges, a gate put anywhere else almost never helps.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from copy import copy
+from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from qsp_solve.core.cost import Cost, Objective
 from qsp_solve.numeric.ansatz import Ansatz, random_gates
 from qsp_solve.numeric.fitting import Fit
-from qsp_solve.numeric.pruning import HEAT, PATIENCE, ROUNDS, SHAKE, STAND_INS
+from qsp_solve.numeric.pruning import HEAT, PATIENCE, SHAKE, STAND_INS
 from qsp_solve.numeric.trials import Trials
-from qsp_solve.runtime.threads import THREADS, in_threads
 from qsp_solve.runtime.work import Work
 
 Pairs = list[list[int]]
+ROUNDS = 48  # of one stream, in all the work
 MENDINGS = 5  # fits for one deleted gate; more of them leave less work for moving on
 ADDING = 0.35  # the chance that a mending adds a gate, where the price allows one
 UPHILL = 0.2  # the chance that a step may cost one gate more
@@ -26,20 +28,21 @@ DRAWS = 30  # of a place for a gate within the price
 LATE_PRICE = 0.5  # of a gate, for each layer by which the longest path through one is too long
 
 
-def wander_on_both_cores(
+def wander(
     trials: Trials, start: Ansatz, work: Work, floor: int, objective: Objective
 ) -> Iterator[Ansatz]:
-    """Yield each better circuit. After every round, a stream that is behind joins the other."""
-    walks, until = [Walk(start, start, objective) for _ in range(2)], trials.spent + work
+    """Yield each better circuit. After every round, the streams that are behind join the leader."""
+    walks, until = [Walk(start, start, objective)], trials.spent + work
     while trials.may_go_on(until) and (len(start) > floor or objective == "depth"):
-        share = min(work / ROUNDS, until - trials.spent)
-        trials.on_both_cores(lambda stream, i: walks[i].go_on(stream, share, floor))  # noqa: B023
+        each, before = min(work / ROUNDS, until - trials.spent), min(map(Walk.standing, walks))
+        trials.in_streams(partial(_go_on, work=each, floor=floor), walks, each)
         leader = min(walks, key=Walk.standing)
-        walks = [
-            w if w.standing() <= leader.standing() else Walk(leader.best, leader.best, objective)
-            for w in walks
-        ]
         best = min((walk.winner for walk in walks), key=leader.rank)
+        walks = (
+            [leader]
+            if leader.standing() < before
+            else list(map(copy, trials.doubled(walks, each, until)))
+        )
         if leader.rank(best) < leader.rank(start):
             yield (start := best)
 
@@ -53,11 +56,14 @@ def race(
         (len(starts) - 1).bit_length(),
     )
     for _ in range(rounds):
-        share = work / rounds * THREADS / len(walks)
-        streams = [replace(trials, rng=rng) for rng in trials.rng.spawn(len(walks))]
-        in_threads(lambda job: job[0].go_on(job[1], share, 0), zip(walks, streams, strict=True))  # noqa: B023
+        each = work / rounds / len(walks)
+        trials.in_streams(partial(_go_on, work=each, floor=0), walks, each)
         walks = sorted(walks, key=Walk.standing)[: (len(walks) + 1) // 2]
         yield walks[0].winner
+
+
+def _go_on(trials: Trials, walk: "Walk", work: Work, floor: int) -> None:
+    walk.go_on(trials, work, floor)
 
 
 @dataclass
@@ -71,7 +77,7 @@ class Walk:
     def __post_init__(self) -> None:
         self._current, self._layers = self.best, self.rank(self.winner)[0] - 1
 
-    def go_on(self, trials: Trials, work: Work, floor: int) -> Ansatz:
+    def go_on(self, trials: Trials, work: Work, floor: int) -> None:
         until = trials.spent + work
         while trials.may_go_on(until) and len(self._current) > floor * (self.objective == "cnots"):
             price, lowest = (self._price(c.pairs.tolist()) for c in (self._current, self.best))
@@ -84,7 +90,6 @@ class Walk:
                 self._layers = self.rank(self.winner)[0] - 1
             elif self._price(found.ansatz.pairs.tolist()) < lowest:
                 self.best = found.ansatz
-        return self.winner
 
     def rank(self, circuit: Ansatz) -> tuple[int, int]:
         return Cost.of(circuit.pairs[:, 0], circuit.pairs[:, 1], circuit.num_qubits).rank(

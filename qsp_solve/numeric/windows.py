@@ -11,9 +11,9 @@ from qsp_solve.core.gatelist import GateList
 from qsp_solve.core.limits import MAX_DENSE_QUBITS
 from qsp_solve.mapping.coupling import Coupling
 from qsp_solve.numeric.ansatz import Ansatz
-from qsp_solve.numeric.fitting import Goal, images_of
+from qsp_solve.numeric.fitting import Goal, fit_work, images_of
 from qsp_solve.numeric.pruning import improve
-from qsp_solve.numeric.synthesis import first_fit, fit_work
+from qsp_solve.numeric.synthesis import IDLE_SHARE, first_fit
 from qsp_solve.numeric.trials import Trials
 from qsp_solve.runtime.budget import Budget
 from qsp_solve.runtime.drift import Drift
@@ -54,10 +54,11 @@ def prune_by_windows(
     keeps_unitary: bool = False,
 ) -> Iterator[GateList]:
     """Yield each shorter circuit for the same state or unitary, while passes pay and work lasts."""
-    share, idle, turn = work / len(SIZES), 0, 0
+    share, idle, turn, start = work / len(SIZES), 0, 0, gates.cnots
     while work > 0 and idle < len(SIZES) and gates.cnots and not budget.expired():
         size, turn = min(SIZES[turn % len(SIZES)], gates.num_qubits), turn + 1
-        shorter, spent = one_pass(gates, size, coupling, share, rng, budget, drift, keeps_unitary)
+        each = share if gates.cnots < start else IDLE_SHARE * share  # until it has shown a gain
+        shorter, spent = one_pass(gates, size, coupling, each, rng, budget, drift, keeps_unitary)
         work, idle = work - spent, 0 if shorter.cnots < gates.cnots else idle + 1
         gates = shorter
         if not idle:
@@ -100,7 +101,7 @@ def one_pass(
     def shortened(job: tuple[Window, np.random.Generator]) -> tuple[Ansatz, Work]:
         window, stream = job
         trials = Trials(window.goal, coupling.on(window.qubits).edges, budget, stream)
-        found = _shortened(trials, window.circuit, 2 * work * window.gates.cnots / gates.cnots)
+        found = _shortened(trials, window.circuit, work * window.gates.cnots / gates.cnots)
         return found, trials.spent
 
     result = GateList(gates.num_qubits, gates.phase)
@@ -111,7 +112,7 @@ def one_pass(
     ):
         is_taken = len(found) < window.gates.cnots and drift.afford(window.miss(found))
         result.extend(found.to_gates() if is_taken else window.gates, window.qubits)
-        spent += used / 2
+        spent += used
     result.extend(picked(gates, groups.places(np.array([gates.cnots]))))
     return result if result.cnots < gates.cnots else gates, spent
 

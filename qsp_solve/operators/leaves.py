@@ -12,17 +12,19 @@ import numpy as np
 from qsp_solve.core.arrays import Ints
 from qsp_solve.core.cnot_groups import picked
 from qsp_solve.core.gatelist import GateList
+from qsp_solve.core.options import Effort
 from qsp_solve.mapping.coupling import Coupling
 from qsp_solve.numeric.ansatz import Ansatz
-from qsp_solve.numeric.fitting import Goal, images_of
-from qsp_solve.numeric.synthesis import first_fit, fit_work
+from qsp_solve.numeric.fitting import Goal, fit_work, images_of
+from qsp_solve.numeric.synthesis import first_fit
 from qsp_solve.numeric.trials import Trials
 from qsp_solve.runtime.budget import Budget
 from qsp_solve.runtime.executors import as_finished
 from qsp_solve.runtime.threads import in_threads, one_blas_thread
 from qsp_solve.runtime.work import Work
 
-QUICK_QUBITS, MAX_QUBITS = 4, 6  # of a leaf; one fit takes milliseconds, or minutes
+QUICK_QUBITS = 4  # of a leaf, whose fit then takes milliseconds
+MAX_QUBITS = {"fast": 5, "normal": 5, "high": 6}  # one fit takes a second, or a minute
 
 
 class Decomposed(NamedTuple):
@@ -43,6 +45,7 @@ class Leaf(NamedTuple):
 @dataclass(frozen=True)
 class LeafFitting:
     work: Work
+    effort: Effort
     seed: int
     budget: Budget
     executor: Executor | None = None
@@ -53,7 +56,7 @@ class LeafFitting:
         When the time is up, the leaves that are done stay.
         """
         widest = max(circuit.gates.num_qubits for circuit in circuits)
-        sizes = range(2, min(widest, MAX_QUBITS) + 1)
+        sizes = range(2, min(widest, MAX_QUBITS[self.effort]) + 1)
         largest = max(
             (size for size in sizes if self._work(circuits, size) <= self.work), default=0
         )

@@ -1,18 +1,15 @@
-"""The clock for a first circuit, which must be finished whatever the time limit says."""
+"""Other limits on a call's clock: a later one for a first circuit, and earlier ones for a step."""
 
 from qsp_solve.runtime.budget import GRACE, Budget
 
 OVERTIME = GRACE / 4  # seconds; the rest of the grace is for finishing quickly, and for the check
 
 
-class Overtime(Budget):
-    """Ends a little after a budget, so that a small input is still done well with no time at all.
+class Deadline(Budget):
+    """It shares a budget's start, and its Ctrl-C."""
 
-    From then on, a method takes its quickest way to a circuit rather than its best.
-    """
-
-    def __init__(self, budget: Budget) -> None:
-        super().__init__(budget.time_limit + OVERTIME)
+    def __init__(self, budget: Budget, time_limit: float) -> None:
+        super().__init__(time_limit)
         self._budget = budget
 
     def elapsed(self) -> float:
@@ -20,3 +17,13 @@ class Overtime(Budget):
 
     def expired(self) -> bool:
         return self._budget.interrupted or super().expired()
+
+
+class Overtime(Deadline):
+    """Ends a little after a budget, so that a small input is still done well with no time at all.
+
+    From then on, a method takes its quickest way to a circuit rather than its best.
+    """
+
+    def __init__(self, budget: Budget) -> None:
+        super().__init__(budget, budget.time_limit + OVERTIME)

@@ -14,7 +14,6 @@ from threadpoolctl import ThreadpoolController
 Item = TypeVar("Item")
 Value = TypeVar("Value")
 POLL_SECONDS = 0.02
-THREADS = 2  # streams of trials; fixed, so that a result does not depend on the machine's cores
 
 
 def available_cores() -> int:

@@ -8,7 +8,8 @@ import numpy as np
 from qsp_solve.bounds.light_cone import least_depth
 from qsp_solve.bounds.state_bound import cnot_lower_bound, coupled_lower_bound
 from qsp_solve.core.graphs import connected_groups
-from qsp_solve.mapping.routing import disconnected, route_preparation
+from qsp_solve.mapping.coupling import disconnected
+from qsp_solve.mapping.routing import route_preparation
 from qsp_solve.mapping.sabre import best_routing
 from qsp_solve.methods.job import Conversion, Job, Kind
 from qsp_solve.methods.keeper import Candidate

@@ -7,7 +7,8 @@ import numpy as np
 from qsp_solve.bounds.unitary_bound import gate_lower_bound
 from qsp_solve.core.arrays import Ints
 from qsp_solve.core.graphs import connected_groups
-from qsp_solve.mapping.routing import disconnected, route_operator
+from qsp_solve.mapping.coupling import disconnected
+from qsp_solve.mapping.routing import route_operator
 from qsp_solve.methods.job import Job, Kind
 from qsp_solve.operators.unitary import Unitary, tensor_factors
 from qsp_solve.simulator.check import verified_unitary
