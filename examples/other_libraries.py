@@ -16,6 +16,7 @@ PENNYLANE_GATES = {
     "x": qml.PauliX,
     "z": qml.PauliZ,
     "h": qml.Hadamard,
+    "s": qml.S,
     "ry": qml.RY,
     "u1": qml.U1,
     "u3": qml.U3,

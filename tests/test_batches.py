@@ -169,3 +169,34 @@ def test_ctrl_c_keeps_what_is_finished(tmp_path):
         "ghz-3.qasm",
         "summary.csv",
     ]
+
+
+@pytest.mark.parametrize("flag", ["--coupling", "--device"])
+def test_a_rerun_of_a_tradeoff_sees_that_the_edges_changed(command, flag):
+    job = ("compare", "tradeoff", "ghz:3", "--fidelity", 1, "--effort", "fast", "-o", "t.csv")
+    Path("edges.txt").write_text("0 1\n1 2\n")
+    assert ["skipped" in command(*job, flag, "edges.txt")[1] for _ in range(2)] == [False, True]
+    Path("edges.txt").write_text("0 1\n0 2\n")
+    status, out, _ = command(*job, flag, "edges.txt")
+    assert (status, "skipped" in out) == (0, False)
+
+
+def test_a_failure_without_a_message_is_named(command, monkeypatch):
+    def exhausted(*_, **__):
+        raise MemoryError
+
+    monkeypatch.setattr("qsp_solve.compare.dependencies.solve_segment", exhausted)
+    assert command("compare", "dependencies", "w:3") == (1, "", "qsp-solve: w:3: MemoryError\n")
+
+
+def test_rounding_noise_does_not_enter_the_table_of_a_dependency(command):
+    np.save("w.npy", np.where(np.isin(np.arange(8), [1, 2, 4]), 3**-0.5, 1e-17))
+    noisy, clean = json.loads(command("compare", "dependencies", "w.npy", "w:3", "--json")[1])[
+        "rows"
+    ]
+    assert noisy["best"] == clean["best"] == 2  # an XOR of two qubits
+
+
+def test_a_ragged_order_of_dependencies_is_refused():
+    with pytest.raises(qs.InputError, match="list each"):
+        qs.find_dependencies("w:3", order=[[0], [1, 2]])

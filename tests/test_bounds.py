@@ -8,6 +8,7 @@ from reference import random_circuit, random_vector, seeds, unit
 
 import qsp_solve as qs
 from qsp_solve.bounds.cuts import all_cuts, cut_demands, least_crossings
+from qsp_solve.bounds.links import certain_links
 from qsp_solve.formats.circuits import as_circuit
 from qsp_solve.mapping.coupling import Coupling
 from qsp_solve.states.listed import State
@@ -66,3 +67,12 @@ def test_wide_ghz_and_product_states_are_optimal():
     ghz = qs.prepare("ghz:200")
     product = qs.prepare(Statevector(random_circuit(12, 0)))
     assert [(r.cnots, r.status) for r in (ghz, product)] == [(199, "optimal"), (0, "optimal")]
+
+
+def test_a_state_has_its_own_links_for_each_fidelity():
+    state = State.from_vector(unit(np.array([1, 0, 0, 0.01])))
+    for _ in range(2):
+        links = certain_links(state, 0.0)
+        assert links[0, 1]
+        links[:] = False
+        assert not certain_links(state, 0.01)[0, 1]

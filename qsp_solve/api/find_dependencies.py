@@ -1,9 +1,11 @@
 """The entry point for the dependencies between a state's qubits."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 
+from qsp_solve.core.arrays import Ints
 from qsp_solve.core.errors import InputError, quoted, require_known
 from qsp_solve.formats.states import StateLike, as_state
 from qsp_solve.logic.dependencies import Dependency, find_relation
@@ -39,17 +41,18 @@ def find_dependencies(
     budget = Budget(time_limit)
     given = as_state(state, normalize=True, probabilities=probabilities, bit_order=bit_order)
     bits = given.truncated().bits
-    qubits = np.arange(len(bits)) if order is None else np.array(order)
-    if (
-        qubits.dtype.kind not in "iu"
-        or qubits.ndim != 1
-        or sorted(qubits) != list(range(len(bits)))
-    ):
-        raise InputError(f"the order is {quoted(order)}; list each of the {len(bits)} qubits once")
-    found = []
+    qubits = np.arange(len(bits)) if order is None else _read_order(order, len(bits))
+    found, work = [], WORK if method == "esop" else None
     for place, qubit in enumerate(qubits.tolist()):
         others = np.delete(qubits, place) if order is None else qubits[:place]
-        work = WORK if method == "esop" else None
         if relation := find_relation(bits, qubit, np.sort(others), work, budget):
             found.append(relation.described(qubit))
     return tuple(found)
+
+
+def _read_order(order: Sequence[int], width: int) -> Ints:
+    with suppress(ValueError):  # numpy refuses a ragged list
+        qubits = np.array(order)
+        if qubits.dtype.kind in "iu" and qubits.ndim == 1 and sorted(qubits) == list(range(width)):
+            return qubits
+    raise InputError(f"the order is {quoted(order)}; list each of the {width} qubits once")

@@ -1,1 +1,1 @@
-"""Lower bounds that hold for any ancilla-free circuit."""
+"""Lower bounds on CNOTs and on layers. Some hold with clean ancillas too."""

@@ -105,8 +105,7 @@ def _never_splits(density: Array, bond: int, angle: float) -> bool:
             sides = [[qubit for qubit in range(size) if mask >> qubit & 1 == b] for b in (0, 1)]
             product = np.kron(_matrix(density, sides[0]), _matrix(density, sides[1]))
             gaps = np.linalg.eigvalsh(_matrix(density, sides[0] + sides[1]) - product)
-            if (
-                np.abs(gaps).sum() / 2 <= 3 * angle
-            ):  # the window and both sides may each move so far
+            # The window and both sides may each move by the angle.
+            if np.abs(gaps).sum() / 2 <= 3 * angle:
                 return False
     return True

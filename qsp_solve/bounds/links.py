@@ -1,7 +1,7 @@
 """Pairs of qubits that every circuit has to connect, by way of others or directly."""
 
 import math
-from itertools import combinations
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -17,10 +17,19 @@ from qsp_solve.states.vectors import as_matrix
 
 PAIRS_WORK = 200 * MILLISECOND  # for the pairs that are looked at one by one
 PAIR_WORK, AMPLITUDE_WORK, BIT_WORK = 150 * MICROSECOND, 20 * NANOSECOND, 10 * NANOSECOND
+# The quick bound, the rank bound and a certificate all ask about the same state.
+_known: WeakKeyDictionary[State, dict[float, Bools]] = WeakKeyDictionary()
 
 
 def certain_links(state: State, infidelity: float) -> Bools:
     """True where every state within the tolerance, or the fidelity, has the two in one factor."""
+    by_infidelity = _known.setdefault(state, {})
+    if infidelity not in by_infidelity:
+        by_infidelity[infidelity] = _links(state, infidelity)
+    return by_infidelity[infidelity].copy()
+
+
+def _links(state: State, infidelity: float) -> Bools:
     slack = math.sqrt(infidelity) + CERTAIN
     # The most that two observables of norm 1 can covary, so near to a product across them.
     explained = 2 * slack + 4 * slack**2 + 4 * slack**4
@@ -48,8 +57,10 @@ def _link_by_measuring(state: State, links: Bools, slack: float) -> None:
     prices = BIT_WORK * state.bits.size, AMPLITUDE_WORK * 2.0 ** min(width, MAX_DENSE_QUBITS + 9)
     vector = state.to_vector() if prices[1] < prices[0] and width <= MAX_DENSE_QUBITS else None
     left = steps_in(PAIRS_WORK, PAIR_WORK + prices[vector is not None])
-    for a, b in sorted(combinations(range(width), 2), key=lambda pair: pair[1] - pair[0]):
-        if left and group[a] != group[b]:
+    for a, b in ((a, a + gap) for gap in range(1, width) for a in range(width - gap)):
+        if not left:
+            return
+        if group[a] != group[b]:
             left -= 1
             if vector is None:
                 rows = Bipartition.of(state, np.array([b, a])).rows.T

@@ -7,11 +7,11 @@ import numpy as np
 
 from qsp_solve.bounds.rank_bound import small_cuts_bound
 from qsp_solve.core.arrays import Bits, Ints, to_indices
-from qsp_solve.core.graphs import connected_groups
 from qsp_solve.core.limits import MAX_DENSE_QUBITS
 from qsp_solve.mapping.coupling import Coupling
 from qsp_solve.runtime.budget import Budget
 from qsp_solve.runtime.work import MICROSECOND, MILLISECOND, NANOSECOND, Account
+from qsp_solve.states.generators import entangled_groups
 from qsp_solve.states.stabilizer import Stabilizer
 
 SIDE_WORK, CUT_WORK = 4 * NANOSECOND, 6 * MICROSECOND  # for each side and qubit; for a small cut
@@ -27,7 +27,7 @@ def stabilizer_lower_bound(state: Stabilizer, coupling: Coupling) -> int:
     """For any gates, with or without clean ancillas, and on any coupling."""
     ranks = StabilizerRanks(state)
     by_cuts = small_cuts_bound(ranks, ranks.entangled(), Account(SMALL_CUTS_WORK, Budget()))
-    return max(state.num_qubits - len(ranks.parts), by_cuts)
+    return max(state.num_qubits - len(entangled_groups(state)), by_cuts)
 
 
 @dataclass(frozen=True)
@@ -55,19 +55,6 @@ class StabilizerRanks:
 
     def entangled(self) -> Ints:
         return np.array([q for q in range(self.state.num_qubits) if self._is_independent([q])], int)
-
-    @cached_property
-    def parts(self) -> list[Ints]:
-        """In reduced row echelon form, no generator reaches from one factor to another."""
-        rows, done = np.hstack([self.state.x, self.state.z]), 0
-        for column in range(rows.shape[1]):
-            if len(found := np.flatnonzero(rows[done:, column])):
-                rows[[done, done + found[0]]] = rows[[done + found[0], done]]
-                others = np.flatnonzero(rows[:, column])
-                rows[others[others != done]] ^= rows[done]
-                done += 1
-        supports = np.bitwise_or(*np.hsplit(rows, 2)).astype(np.float32)
-        return connected_groups(supports.T @ supports > 0)
 
     def _is_independent(self, side: list[int]) -> bool:
         """Whether the side's columns are, so that no stabiliser lies within it."""

@@ -30,7 +30,8 @@ def cnot_lower_bound(
     With every pair of qubits allowed, a star meets any cut's demand. So the program's optimum is a
     tree on each entangled group, and only cuts between the groups need their ranks worked out.
     """
-    state = State(state.bits[~is_constant(state.bits)], state.amplitudes)
+    if (is_idle := is_constant(state.bits)).any():
+        state = State(state.bits[~is_idle], state.amplitudes)
     if state.num_qubits < 2:
         return 0
     links = certain_links(state, infidelity)

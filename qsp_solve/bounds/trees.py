@@ -9,16 +9,14 @@ import numpy as np
 
 from qsp_solve.bounds.cuts import CERTAIN, all_cuts, schmidt_rank
 from qsp_solve.core.arrays import Ints, group_columns, to_indices
+from qsp_solve.core.matrices import PAULIS
 from qsp_solve.states.listed import State
 
 MAX_QUBITS = 8
 MAX_TERMS = 1024
 CLEAR_GAP = 1e-3  # with a second singular value above this, the projector is known to 1e-5
 NOT_COMMUTING = 1e-4
-_PAULIS_ON_FIRST = [
-    np.kron(np.eye(2), pauli)
-    for pauli in ([[0, 1], [1, 0]], [[0, -1j], [1j, 0]], [[1, 0], [0, -1]])
-]
+_PAULIS_ON_FIRST = [np.kron(np.eye(2), pauli) for pauli in PAULIS]
 
 
 def needs_more_than_a_tree(state: State, group: Ints) -> bool:

@@ -8,11 +8,9 @@ from typing import Any
 from qsp_solve.api.prepare import prepare
 from qsp_solve.batch.states import SUMMARY, batch_study
 from qsp_solve.batch.study import Row
-from qsp_solve.cli.reporting import Reporting
+from qsp_solve.cli.reporting import Reporting, connections_read
 from qsp_solve.cli.terminal import print_notes
 from qsp_solve.core.errors import InputError, require_known
-from qsp_solve.formats.couplings import read_edges
-from qsp_solve.formats.devices import as_device
 from qsp_solve.formats.results import SUFFIX_OF_FORMAT
 from qsp_solve.formats.sources import expand_folders
 
@@ -28,10 +26,7 @@ def prepare_batch(
 ) -> None:
     names, folder = expand_folders(arguments), Path(output) if output else None
     require_known("format", output_format, SUFFIX_OF_FORMAT)
-    if isinstance(options["coupling"], Path):
-        options["coupling"] = read_edges(options["coupling"])
-    if isinstance(options["device"], Path):
-        options["device"] = as_device(options["device"])
+    options = options | connections_read(options["coupling"], options["device"])
     prepare([1, 0], **options)  # a bad option is refused once, before any file is made
     if folder:
         _make_folder(folder, names)

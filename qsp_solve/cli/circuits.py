@@ -1,7 +1,6 @@
 """The command for a given circuit: optimize."""
 
 from dataclasses import asdict
-from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -11,7 +10,7 @@ from qsp_solve.cli.terminal import best_so_far, counted, print_table, progress_l
 
 
 def optimize(
-    circuit: Annotated[Path, typer.Argument(metavar="CIRCUIT", help="OpenQASM, or a JSON result.")],
+    circuit: options.CircuitFile,
     output: options.Output = None,
     output_format: options.Format = None,
     as_json: options.Json = False,

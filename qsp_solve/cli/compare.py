@@ -16,8 +16,8 @@ Tables = Annotated[
     list[str] | None,
     typer.Argument(
         metavar="INPUT...",
-        help="Table files, .jsonl files of tables, or folders. A state, by name or as JSON or "
-        ".npy, stands for all segments met in preparing it.",
+        help="Table files, .jsonl files of tables, or folders. A state, by name or as JSON, "
+        ".npy or .npz, stands for all segments met in preparing it.",
     ),
 ]
 States = Annotated[list[str], typer.Argument(metavar="STATE...", help="Names, files or folders.")]
@@ -155,7 +155,7 @@ def tradeoff(
     scheduler: options.Scheduler = None,
 ) -> None:
     """Infidelity against CNOTs and depth, for each fidelity or budget."""
-    from qsp_solve.cli.reporting import Reporting
+    from qsp_solve.cli.reporting import Reporting, connections_read
     from qsp_solve.compare.inputs import named_states
     from qsp_solve.compare.tradeoff import tradeoff_study
     from qsp_solve.formats.devices import device_source
@@ -168,10 +168,9 @@ def tradeoff(
             max_cnots or [],
             objective=objective,
             effort=effort,
-            coupling=coupling_source(coupling),
-            device=device_source(device),
             time_limit=time_limit,
             seed=seed,
+            **connections_read(coupling_source(coupling), device_source(device)),
         )
     )
 

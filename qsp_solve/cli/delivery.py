@@ -40,8 +40,8 @@ class Delivery:
                 raise InputError("--format says what -o writes; add -o FILE or -o -")
         if [self.output == "-", self.as_json, self.draw].count(True) > 1:
             raise InputError("-o -, --json and --draw each need standard output; choose one")
-        if self.output not in (None, "-"):
-            require_writable(Path(str(self.output)))
+        if self.output is not None and self.output != "-":
+            require_writable(Path(self.output))
 
     def result(self, result: Result, *details: str) -> None:
         noun = "CNOT" if result.circuit._entangler == "cx" else "B gate"

@@ -1,8 +1,9 @@
-"""The options and exit statuses that several commands share."""
+"""The arguments, options and exit statuses that several commands share."""
 
+from pathlib import Path
 from typing import Annotated
 
-from typer import Context, Option
+from typer import Argument, Context, Option
 
 from qsp_solve.cli.terminal import showing_the_log
 
@@ -15,6 +16,9 @@ def _show_the_log(context: Context, is_verbose: bool) -> bool:
     return is_verbose
 
 
+CircuitFile = Annotated[
+    Path, Argument(metavar="CIRCUIT", help="OpenQASM, Stim's format, or a JSON result.")
+]
 Verbose = Annotated[
     bool,
     Option(
@@ -31,7 +35,7 @@ Output = Annotated[
         "--output",
         "-o",
         metavar="FILE",
-        help="Write the circuit, as OpenQASM 2 unless the name ends in .qasm3 or .json. "
+        help="Write the circuit, as OpenQASM 2 unless the name ends in .qasm3, .stim or .json. "
         "With -, it goes alone to standard output.",
     ),
 ]
@@ -48,7 +52,10 @@ Seed = Annotated[int, Option(help="The same seed gives the same result.")]
 Coupling = Annotated[
     str | None, Option(metavar="line|ring|FILE", help="Keep the CNOTs on these edges.")
 ]
-Jobs = Annotated[int | None, Option(min=1, help="Local processes. Default: one for each core.")]
+Jobs = Annotated[
+    int | None,
+    Option(min=1, help="Local processes. Default: one for each core, if there are several tasks."),
+]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
 Normalize = Annotated[bool, Option("--normalize", help="Rescale amplitudes whose norm is not 1.")]
 Pad = Annotated[bool, Option("--pad", help="Extend the vector with zeros to a power of two.")]

@@ -103,9 +103,8 @@ def check_proof(
             how |= {"probabilities": probabilities, "spin_order": spin_order}
             given = table and read_state(state_source(table), **how)
             with progress_line("Checking"), naming(certificate):
-                print(
-                    f"accepted: {check_state_certificate(content, given.state if given else None)}"
-                )
+                proved = check_state_certificate(content, given.state if given else None)
+            print(f"accepted: {proved}")
             return
         from qsp_solve.proofs.proof_check import check_certificate
 

@@ -4,6 +4,7 @@ import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any, NoReturn
 
 import typer
 
@@ -14,6 +15,8 @@ from qsp_solve.cli.options import BAD_INPUT, CHECK_FAILED, INTERRUPTED
 from qsp_solve.cli.terminal import complain, counted, print_table, progress_line
 from qsp_solve.compare.plots import PLOT_FORMATS, plot
 from qsp_solve.core.errors import InputError, require_known
+from qsp_solve.formats.couplings import read_edges
+from qsp_solve.formats.devices import as_device
 from qsp_solve.formats.files import require_writable, write_whole
 from qsp_solve.formats.reports import report_csv, report_json
 from qsp_solve.runtime.executors import executor_for
@@ -40,7 +43,7 @@ class Reporting:
         if self.plot:
             import_extra("matplotlib", "plot")
 
-    def run(self, make_study: Callable[[], Study]) -> None:
+    def run(self, make_study: Callable[[], Study]) -> NoReturn:
         journal = Journal(self.output and self.output.with_name(f".{self.output.name}.journal"))
         with progress_line("Working") as show:
             study = make_study()
@@ -49,11 +52,8 @@ class Reporting:
             ) as executor:
                 outcome = run_study(study, executor, journal, show)
         for name, error in outcome.failures:
-            complain(
-                str(error)
-                if str(error).startswith(name)
-                else f"{name}: {error or type(error).__name__}"
-            )
+            cause = _cause(error)
+            complain(cause if cause.startswith(name) else f"{name}: {cause}")
         if outcome.rows:
             self._report(study, outcome)
         elif not outcome.interrupted and not outcome.failures:
@@ -63,7 +63,7 @@ class Reporting:
     def _report(self, study: Study, outcome: StudyRecord) -> None:
         rows = [{key: value for key, value in row.items() if key[0] != "_"} for row in outcome.rows]
         summary = study.summarise(rows)
-        failures = [{"name": name, "error": str(error)} for name, error in outcome.failures]
+        failures = [{"name": name, "error": _cause(error)} for name, error in outcome.failures]
         texts = {
             "csv": report_csv(
                 rows + [{"name": f["name"], "failure": f["error"]} for f in failures]
@@ -83,6 +83,18 @@ class Reporting:
             print_table(summary)
         if outcome.skipped:
             print(f"skipped {counted(outcome.skipped, 'task')} that an earlier run had finished")
+
+
+def connections_read(coupling: Any, device: Any) -> dict[str, Any]:
+    """Both as options that name no file: a worker may lack it, and a rerun must see it change."""
+    return {
+        "coupling": read_edges(coupling) if isinstance(coupling, Path) else coupling,
+        "device": as_device(device) if isinstance(device, Path) else device,
+    }
+
+
+def _cause(error: Exception) -> str:
+    return str(error) or type(error).__name__  # a MemoryError has no message
 
 
 def _status(outcome: StudyRecord) -> int:

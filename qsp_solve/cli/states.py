@@ -16,7 +16,8 @@ if TYPE_CHECKING:
 
 STATE_HELP = (
     "A file (JSON, .npy, .npz, .stim, text or CSV) or a name: ghz:N, w:N, dicke:N,K, cyclic:N,K, "
-    "range:N,FIRST,LAST, truth:N,HEX, logic:EXPRESSION, code:NAME, graph:EDGES, cluster:R,C."
+    "range:N,FIRST,LAST, truth:N,HEX, logic:EXPRESSION, paulis:WORDS, code:NAME, "
+    "graph:EDGES, cluster:R,C."
 )
 FAR_ABOVE = 1.5  # times the lower bound
 
@@ -122,7 +123,7 @@ def _generic_count(result: "Result") -> list[str]:
 
 
 def verify(
-    circuit: Annotated[Path, typer.Argument(metavar="CIRCUIT", help="OpenQASM, or a JSON result.")],
+    circuit: options.CircuitFile,
     state: Annotated[str, typer.Argument(metavar="STATE", help=STATE_HELP)],
     layout: Annotated[
         str | None,

@@ -14,7 +14,7 @@ def dependencies_study(states: Named[Any], time_limit: float) -> Study:
 
 
 def _measure(name: str, state: Any, time_limit: float) -> list[Row]:
-    rows, state = [], as_state(state)
+    rows, state = [], as_state(state).truncated()  # the terms on which the dependencies hold
     for found in find_dependencies(state, order=range(state.num_qubits), time_limit=time_limit):
         if not found.support:
             continue

@@ -17,7 +17,7 @@ from qsp_solve.segment.walsh import multiplexor, walsh_walk
 
 
 def _up_to_two(table: Table) -> Template | None:
-    """The search of Wang, Tan and Cong stops at K = 2, and otherwise leaves the multiplexor."""
+    """The search of [Wang 2024a] stops at K = 2, and otherwise leaves the multiplexor."""
     return least_template(table, Enumerate(), Budget(), ceiling=3).template or multiplexor(table)
 
 

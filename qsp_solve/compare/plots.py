@@ -37,10 +37,12 @@ def plot(kind: str, rows: list[Row], file_format: str) -> bytes:
 
 def _gap_histogram(rows: list[Row]) -> Any:
     axes, places = new_axes(), np.arange(len(GAP_BINS))
-    for offset, heuristic in enumerate(HEURISTICS):
+    width = 0.8 / len(HEURISTICS)  # the rest is the gap between two bins
+    for index, heuristic in enumerate(HEURISTICS):
         bins = np.searchsorted(list(GAP_BINS.values()), gaps_of(rows, heuristic))
         counts = np.bincount(bins, minlength=len(places))
-        axes.bar(places + 0.2 * offset - 0.3, counts, 0.2, label=heuristic.replace("_", " "))
+        offset = width * (index - (len(HEURISTICS) - 1) / 2)
+        axes.bar(places + offset, counts, width, label=heuristic.replace("_", " "))
     proved = sum(row["proved"] for row in rows)
     left_out = f" ({len(rows) - proved} unproved left out)" if proved < len(rows) else ""
     axes.set_xticks(places, list(GAP_BINS))

@@ -1,6 +1,5 @@
-"""How often a random skeleton can reach a random target, against its size (Ashhab et al.)."""
+"""How often a random skeleton can reach a random target, against its size [Ashhab 2024]."""
 
-import math
 from functools import partial
 
 import numpy as np
@@ -39,11 +38,8 @@ def success_study(
 def _measure(
     num_qubits: int, columns: int, gate: str, samples: int, seed: int, size: int
 ) -> list[Row]:
-    rng, edges, successes = (
-        np.random.default_rng([seed, size]),
-        Coupling.complete(num_qubits).edges,
-        0,
-    )
+    rng, edges = np.random.default_rng([seed, size]), Coupling.complete(num_qubits).edges
+    successes = 0
     with one_blas_thread():
         for _ in range(samples):
             basis, triangle = np.linalg.qr(
@@ -51,9 +47,8 @@ def _measure(
             )
             goal = Goal.of_isometry(basis * np.sign(np.diagonal(triangle)))  # Haar-random
             trials = Trials(goal, edges, Budget(), rng, gate)
-            successes += trials.fit(
-                trials.fresh(uniform_skeleton(edges, size, rng), False), PATIENCE
-            ).is_met
+            start = trials.fresh(uniform_skeleton(edges, size, rng), False)
+            successes += trials.fit(start, PATIENCE).is_met
     low, high = error_bars(successes, samples)
     return [
         {
@@ -84,10 +79,5 @@ def error_bars(successes: int, samples: int) -> tuple[float, float]:
 
 
 def _summarise(rows: list[Row]) -> list[Row]:
-    first = min((row["size"] for row in rows if row["successes"]), default=math.inf)
-    return [
-        {
-            "parameter_bound": rows[0]["parameter_bound"],
-            "least_size_met": None if math.isinf(first) else first,
-        }
-    ]
+    first = min((row["size"] for row in rows if row["successes"]), default=None)
+    return [{"parameter_bound": rows[0]["parameter_bound"], "least_size_met": first}]

@@ -1,6 +1,5 @@
 """The circuit that users get."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,6 +9,7 @@ import numpy as np
 
 from qsp_solve.core import qasm
 from qsp_solve.core.arrays import Floats, Ints
+from qsp_solve.core.cliffords import ANGLES
 from qsp_solve.core.cost import Cost
 from qsp_solve.core.errors import InputError, quoted
 from qsp_solve.core.gates import Gate, Readout
@@ -20,13 +20,8 @@ if TYPE_CHECKING:
     from qiskit import QuantumCircuit
 
 NO_CONTROL = -1
-HADAMARD_ANGLES = (math.pi / 2, 0.0, math.pi)
-# Gates with a name of their own, by their angles as a u3.
-NAMED_GATES = {
-    (math.pi, 0.0, math.pi): "x",
-    HADAMARD_ANGLES: "h",
-    (0.0, 0.0, math.pi): "z",
-}
+HADAMARD_ANGLES = ANGLES["h"]
+NAMED_GATES = {ANGLES[name]: name for name in "xhz"}  # by their angles as a u3
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import fields, replace
+from typing import Any
 
 import numpy as np
 
@@ -26,7 +27,11 @@ class CliffordCircuit(RewrittenCliffordCircuit):
 
 
 def as_rewritten(circuit: Circuit) -> Circuit:
-    return RewrittenCliffordCircuit(**{f.name: getattr(circuit, f.name) for f in fields(circuit)})
+    return RewrittenCliffordCircuit(**_fields_of(circuit))
+
+
+def _fields_of(circuit: Circuit) -> dict[str, Any]:
+    return {field.name: getattr(circuit, field.name) for field in fields(circuit)}
 
 
 def _is_s(gate: Gate) -> bool:
@@ -52,11 +57,8 @@ def spelled_out(circuit: Circuit) -> CliffordCircuit:
     ]
     lengths = np.where(is_cnot, 1, np.array(list(map(len, words)))[places])
     phase = float(np.angle(np.exp(1j * circuit.global_phase) * np.exp(1j * phases).prod()))
-    same = CliffordCircuit(
-        **{field.name: getattr(circuit, field.name) for field in fields(circuit)}
-    )
     return replace(
-        same,
+        CliffordCircuit(**_fields_of(circuit)),
         global_phase=0.0 if abs(phase) < ROUNDED else phase,
         _controls=np.repeat(circuit._controls, lengths),
         _targets=np.repeat(circuit._targets, lengths),

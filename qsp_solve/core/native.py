@@ -34,7 +34,7 @@ def in_native_gates(circuit: Any, target: Any) -> Any:
             first, second = (circuit.find_bit(qubit).index for qubit in item.qubits)
             _add_cnot(native, first, second, target)
         else:
-            raise InputError("only CNOTs have a native form; synthesise with the entangler cx")
+            raise InputError("only CNOTs have a native form; synthesise with the gate cx")
     merge = Optimize1qGatesDecomposition(target=target)
     try:
         return PassManager(

@@ -1,1 +1,1 @@
-"""One file for each way to decide whether K CNOTs are enough for a table."""
+"""The ways to decide whether K CNOTs are enough, for a rotation table or a whole state."""

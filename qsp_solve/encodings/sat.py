@@ -18,7 +18,7 @@ AT_MOST_ONE = ("pairwise", "seqcounter", "ladder", "bitwise", "totalizer")
 @dataclass(frozen=True)
 class Sat:
     name: str = "sat"
-    solver: str = "cadical195"
+    solver: str = SOLVERS[0]
     amo: str = "pairwise"
 
     def __post_init__(self) -> None:

@@ -54,12 +54,12 @@ class PartialFunction:
 
 
 def first_cnots(size: int) -> int:
-    """A NOT with this many controls, on a target known to be |0> (Mozafari, equation 6.15)."""
+    """A NOT with this many controls, on a target known to be |0> [Mozafari 2023, (6.15)]."""
     return size if size < 2 else 1 << size
 
 
 def later_cnots(size: int) -> int:
-    """A NOT with this many controls, on any target (Mozafari, equation 6.17)."""
+    """A NOT with this many controls, on any target [Mozafari 2023, (6.17)]."""
     return size if size < 2 else (2 << size) - 2
 
 

@@ -1,4 +1,4 @@
-"""The ESOP with the fewest product terms, by SAT (Mozafari, section 2.4)."""
+"""The ESOP with the fewest product terms, by SAT [Mozafari 2023, section 2.4]."""
 
 from collections.abc import Callable
 from itertools import count, pairwise
@@ -6,11 +6,11 @@ from threading import Event
 
 from pysat.solvers import Solver
 
+from qsp_solve.encodings.clauses import CONFLICTS_PER_SLICE, SOLVERS
 from qsp_solve.logic.cubes import Cube, PartialFunction
 from qsp_solve.runtime.threads import run_stoppable
 from qsp_solve.runtime.work import SAT_CONFLICT, Work, steps_in
 
-CONFLICTS_PER_SLICE = 1000
 CONFLICTS_PER_ROW = 100  # what a quick answer and the row that it adds are charged
 ROWS_PER_ROUND = 4
 MAX_TERMS = 48
@@ -45,7 +45,7 @@ def _decide(
     function: PartialFunction, size: int, conflicts: float, stop: Event
 ) -> tuple[list[Cube] | None, bool]:
     """An ESOP of at most `size` terms, or whether none exists. Rows join as they are violated."""
-    with Solver(name="cadical195") as solver:
+    with Solver(name=SOLVERS[0]) as solver:
         model = _Model(solver, function.num_variables, size)
         while not stop.is_set() and conflicts > 0:
             solver.conf_budget(CONFLICTS_PER_SLICE)

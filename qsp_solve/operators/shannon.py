@@ -39,9 +39,8 @@ def up_to_a_diagonal(isometry: Complexes) -> tuple[GateList, Complexes]:
     rest = np.linalg.qr(isometry, mode="complete")[0][:, columns:]
     unitary = np.hstack([isometry, rest]).astype(complex)
     found, phases, error = _isometry(unitary, columns, leaf_rows=4)
-    if error > ROW_ERROR * len(
-        unitary
-    ):  # a leaf was nearly a product, which rounding makes hard to split
+    if error > ROW_ERROR * len(unitary):
+        # A leaf was nearly a product, which rounding makes hard to split.
         found, phases, _ = _isometry(unitary, columns, leaf_rows=2)
     gates = GateList(len(unitary).bit_length() - 1)
     gates.add(found.controls, found.targets, found.matrices[0])

@@ -10,6 +10,7 @@ from qsp_solve.peeling.peeler import Peeled, Peeler
 from qsp_solve.peeling.vectors import looks_random
 from qsp_solve.runtime.budget import Budget
 from qsp_solve.runtime.work import MILLISECOND, Account, Work, by_effort
+from qsp_solve.states.vectors import width_of
 
 # Before the first gate, times the square of the qubits: about 1% of what `auto` then takes.
 FIRST_WORK = by_effort(fast=0.2 * MILLISECOND, normal=0.5 * MILLISECOND, high=10 * MILLISECOND)
@@ -24,7 +25,7 @@ MAX_ATTEMPTS = 6
 
 
 def first_work(vector: Complexes, effort: Effort) -> Work:
-    work = FIRST_WORK[effort] * (len(vector).bit_length() - 1) ** 2
+    work = FIRST_WORK[effort] * width_of(vector) ** 2
     if 3 * np.count_nonzero(vector) < len(vector) or looks_random(vector):
         return work
     return work * (FOR_REAL if is_real(vector) else FOR_COMPLEX)

@@ -10,7 +10,6 @@ import rustworkx
 from qsp_solve.bounds.demands import Ranks, SchmidtRanks
 from qsp_solve.bounds.links import certain_links
 from qsp_solve.bounds.rank_bound import rank_bound, small_cuts_bound
-from qsp_solve.bounds.stabilizer_bound import StabilizerRanks
 from qsp_solve.bounds.trees import needs_more_than_a_tree
 from qsp_solve.core.arrays import Bits, Bools
 from qsp_solve.core.circuit import Circuit
@@ -24,6 +23,7 @@ from qsp_solve.runtime.budget import Budget
 from qsp_solve.runtime.threads import one_blas_thread
 from qsp_solve.runtime.work import Account
 from qsp_solve.states.entanglement import projection_phases
+from qsp_solve.states.generators import entangled_groups
 from qsp_solve.states.listed import State
 
 TABLE_WORKS = (0.03, 0.3, 2, 10, 120)  # in turn, since fewer ranks are quicker to check
@@ -59,8 +59,8 @@ def _arguments(claim: Claim, links: Bools, bound: int, budget: Budget) -> Iterat
     state, known = claim.state, ranks_of(claim.state, claim.infidelity)
     if not known:
         raise InputError("generators bound nothing at this fidelity; ask for more than 0.5")
-    (ranks, entangled), groups = known, connected_groups(links)
-    groups = ranks.parts if isinstance(ranks, StabilizerRanks) else groups
+    ranks, entangled = known
+    groups = connected_groups(links) if isinstance(state, State) else entangled_groups(state)
     yield {"lower_bound": state.num_qubits - len(groups), "argument": "links"}
     yield from _by_cases(ranks, claim, bound, budget)
     if isinstance(state, State) and not claim.infidelity:

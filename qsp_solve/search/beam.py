@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,6 +20,13 @@ from qsp_solve.states.listed import State
 
 PATIENCE = 12  # levels without a better score, after which the search has stalled
 ROOM = 12  # offers held for each one wanted, since the cutoff falls only as they come in
+
+
+class Path(NamedTuple):
+    """The moves to a single term or, if the search stalled or was stopped, to its best node."""
+
+    root: int
+    moves: list[Ints]
 
 
 @dataclass(frozen=True)
@@ -48,8 +56,8 @@ def beam_search(
     offers = _offers(state, coupling, width, entropies - entropies[: state.num_terms + 1].min())
     waiting: dict[int, list[_Batch]] = {}
     history: dict[int, tuple[Ints, Ints]] = {}
-    spent, best, best_score = 0, (0, 0), math.inf
-    while spent + 1 < min(ceiling, best[0] + PATIENCE) and not should_stop():
+    spent, best, best_score = 0, 0, math.inf
+    while spent + 1 < min(ceiling, best + PATIENCE) and not should_stop():
         if spent in levels:
             _list_moves(levels[spent], spent, offers, space, waiting)
         spent += 1
@@ -60,12 +68,12 @@ def beam_search(
                 (sources, moves),
             )
             if score < best_score - 0.01:
-                best, best_score = (spent, 0), score
+                best, best_score = spent, score
             finished = np.flatnonzero(np.bitwise_count(levels[spent].alive.view(np.uint64)) == 1)
             if len(finished):
-                return _path(history, spent, int(finished[0]))
+                return path_to(history, spent, int(finished[0])).moves
         levels.pop(spent - kernel.MAX_PRICE, None)
-    return _path(history, *best)
+    return path_to(history, best, 0).moves
 
 
 def follow(trail: Trail, move: Ints) -> None:
@@ -87,6 +95,21 @@ def follow(trail: Trail, move: Ints) -> None:
     else:
         trail.gates.cx(controls[0], target)
     trail.arrive(Node(columns, alive, amplitudes))
+
+
+def lowest(scores: Floats, count: int) -> Ints:
+    """The places of so many of the lowest scores, in no order."""
+    return np.argpartition(scores, min(count, len(scores)) - 1)[:count]
+
+
+def path_to(history: dict[int, tuple[Ints, Ints]], spent: int, node: int) -> Path:
+    """For each level, `history` has the level of each node's parent, and the move from there."""
+    path = []
+    while spent:
+        sources, moves = history[spent]
+        path.append(moves[node])
+        spent, node = int(sources[node]), int(moves[node, kernel.PARENT])
+    return Path(node, path[::-1])
 
 
 def _offers(state: State, coupling: Coupling, width: int, entropies: Floats) -> Offers:
@@ -119,7 +142,7 @@ def _list_moves(
     list_moves(level, spent, offers, *space)
     for price in np.flatnonzero(offers.counts).tolist():
         scores = offers.scores[price, : offers.counts[price]]
-        kept = np.argpartition(scores, min(offers.wanted, len(scores)) - 1)[: offers.wanted]
+        kept = lowest(scores, offers.wanted)
         batch = _Batch(spent, offers.moves[price, kept], scores[kept])
         waiting.setdefault(spent + price, []).append(batch)
 
@@ -145,12 +168,3 @@ def _children(
             part[chosen] = parents[moves[chosen, kernel.PARENT]]
     kernel.carry_out_all(level, moves, *space)
     return level
-
-
-def _path(history: dict[int, tuple[Ints, Ints]], spent: int, node: int) -> list[Ints]:
-    path = []
-    while spent:
-        sources, moves = history[spent]
-        path.append(moves[node])
-        spent, node = int(sources[node]), int(moves[node, kernel.PARENT])
-    return path[::-1]

@@ -11,6 +11,7 @@ import numpy as np
 from qsp_solve.core.arrays import Complexes, Floats, Ints, to_indices
 from qsp_solve.mapping.coupling import Coupling
 from qsp_solve.runtime.work import NANOSECOND, Work, steps_in
+from qsp_solve.search.beam import Path, lowest, path_to
 from qsp_solve.search.beam_moves import MOVE_SIZE, PARENT, Level, carry_out_all
 from qsp_solve.search.bitsets import MAX_QUBITS, MAX_TERMS, Node, scratch
 from qsp_solve.search.guide import (
@@ -29,13 +30,6 @@ PATIENCE = 20  # levels without a better score, after which the search has stall
 MIN_WIDTH, MAX_WIDTH = 4, 20_000
 MOVE_WORK, PAIR_WORK = 250 * NANOSECOND, 1.5 * NANOSECOND  # to score one, and each pair of terms
 SWAPS_PER_PAIR = 15  # of qubits, to anneal their order
-
-
-class Path(NamedTuple):
-    """The moves to a single term or, if the search stalled or was stopped, to its best node."""
-
-    root: int
-    moves: list[Ints]
 
 
 class _Nodes(NamedTuple):
@@ -89,7 +83,7 @@ class GuidedBeam:
                 count = list_all(Level(*nodes[:3]), nodes.layers, spent, guide, listed, *space)
                 for price in np.unique(listed.moves[:count, PRICE]).tolist():
                     chosen = np.flatnonzero(listed.moves[:count, PRICE] == price)
-                    chosen = chosen[_lowest(listed.scores[chosen], width)]
+                    chosen = chosen[lowest(listed.scores[chosen], width)]
                     children = _children(
                         nodes, listed.moves[chosen], listed.scores[chosen], spent, space
                     )
@@ -100,12 +94,12 @@ class GuidedBeam:
             history[spent] = nodes.sources, nodes.moves
             done = np.flatnonzero(np.bitwise_count(nodes.alive.view(np.uint64)) == 1)
             if len(done):
-                return _path(history, spent, int(done[np.argmin(nodes.layers[done].max(axis=1))]))
+                return path_to(history, spent, int(done[np.argmin(nodes.layers[done].max(axis=1))]))
             # Depth only grows, so it has no part in telling progress.
             score = nodes.scores[0] - self.weights.depth * nodes.layers[0].max()
             if score < best_score - 0.01:
                 best, best_score = spent, score
-        return _path(history, best, 0)
+        return path_to(history, best, 0)
 
     def _guide(self) -> Guide:
         neighbours = to_indices(self.coupling.linked.astype(np.uint8))
@@ -131,10 +125,6 @@ def _sizes(neighbours: tuple[int, ...]) -> Sizes:
     return steiner_sizes(np.array(neighbours))
 
 
-def _lowest(scores: Floats, count: int) -> Ints:
-    return np.argpartition(scores, min(count, len(scores)) - 1)[:count]
-
-
 def _children(
     nodes: _Nodes, moves: Ints, scores: Floats, source: int, space: tuple[Ints, Ints]
 ) -> _Nodes:
@@ -153,12 +143,3 @@ def _best_of(batches: list[_Nodes], width: int) -> _Nodes | None:
     joined = _Nodes(*map(np.concatenate, zip(*batches, strict=True)))
     order = np.argsort(joined.scores, kind="stable")[:width]
     return _Nodes._make(part[order] for part in joined)
-
-
-def _path(history: dict[int, tuple[Ints, Ints]], spent: int, node: int) -> Path:
-    path = []
-    while spent:
-        sources, moves = history[spent]
-        path.append(moves[node])
-        spent, node = int(sources[node]), int(moves[node, PARENT])
-    return Path(node, path[::-1])

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-Bits = NDArray[np.uint8]
+from qsp_solve.core.arrays import Bits
+
 LETTERS = "IXZY"  # by x + 2 z
 
 
