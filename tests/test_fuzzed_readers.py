@@ -244,3 +244,14 @@ def test_a_character_may_straddle_the_end_of_the_opening(path, shift):
 def test_numbered_words_in_json(path):
     state = as_state(saved(path, '{"generators": ["X0*X1", "-Z0*Z1"]}'))
     assert state.to_vector() == pytest.approx([0, 0.5**0.5, 0.5**0.5, 0])
+
+
+@pytest.mark.parametrize("length", [3, 6, 30, 300])
+def test_a_chain_minus_itself_is_not_normalised(length):
+    rng = np.random.default_rng(length)
+    qubits, gauge = rng.normal(size=(length, 2)), rng.normal(size=(2, 2))
+    sites = [np.einsum("ab,s,bc->asc", np.linalg.inv(gauge), qubit, gauge) for qubit in qubits]
+    sites[0] = np.tensordot([[1, 1]] @ gauge, sites[0], 1)
+    sites[-1] = sites[-1] @ np.linalg.solve(gauge, [[1], [-1]])
+    with pytest.raises(qs.InputError, match="multiply to zero"):
+        read_state(sites, normalize=True)

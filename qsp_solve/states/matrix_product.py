@@ -13,7 +13,7 @@ from qsp_solve.states.bipartition import rank_within
 from qsp_solve.states.listed import State
 
 NOISE = 1e-13  # the norm that is dropped at each bond as rounding error
-CANCELLED = 1e-15  # of the terms of a sum; what is left then is rounding error too
+CANCELLED = 1e-12  # of the terms of a sum; the rounding of a long chain can leave that much
 MAX_STAIRCASE_RANK = 16  # its blocks have five qubits; one on six takes hundreds of CNOTs
 
 

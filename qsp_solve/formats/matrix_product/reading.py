@@ -33,7 +33,7 @@ def read_matrix_product(given: Any, normalize: bool, probabilities: bool) -> Mat
         )
     state, log_norm = MatrixProduct.with_norm(checked_sites(arrays))
     if not math.isfinite(log_norm := log_norm + log_factor):
-        raise InputError("the sites multiply to zero; give a state with norm 1")
+        raise InputError("the sites multiply to zero, within rounding; give a state with norm 1")
     if abs(log_norm) > NORM_SLACK and not normalize:
         is_printable = abs(log_norm) < PRINTABLE
         norm = f"{math.exp(log_norm):.7g}" if is_printable else f"e^{log_norm:.0f}"
