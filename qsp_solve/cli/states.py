@@ -59,6 +59,7 @@ def prepare(
     each state and summary.csv. A rerun skips what is finished there.
     """
     from qsp_solve.api.prepare import prepare as prepare_state
+    from qsp_solve.cli.compile_ahead import compiling_ahead
     from qsp_solve.cli.delivery import Delivery
     from qsp_solve.formats.devices import device_source
     from qsp_solve.formats.files import require_writable
@@ -102,7 +103,11 @@ def prepare(
         require_writable(proof)
         source, claim = proofs.claim_for(source, chosen)
     # One state's leaves run in threads, unless processes are asked for.
-    with progress_line("Preparing") as show, executor_for(scheduler, jobs or 1) as executor:
+    with (
+        progress_line("Preparing") as show,
+        compiling_ahead(is_wanted=method == "auto" and effort != "fast"),
+        executor_for(scheduler, jobs or 1) as executor,
+    ):
         result = prepare_state(source, progress=best_so_far(show), executor=executor, **chosen)
     delivery.result(result, *([] if result.error > 1e-9 else _generic_count(result)))
     if proof and claim:

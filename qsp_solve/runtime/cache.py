@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 from pathlib import Path
+from threading import Lock
 from typing import IO, Any
 
 from numba.core.compiler_lock import global_compiler_lock
@@ -13,6 +14,7 @@ from numba.core.types.misc import unliteral
 
 LONGEST_WAIT = 60  # seconds; a process that holds a lock for longer has been suspended
 POLL_SECONDS = 0.02
+saving = Lock()
 
 
 def guard(dispatcher: Any) -> None:
@@ -27,7 +29,7 @@ def guard(dispatcher: Any) -> None:
 
 
 def _ignoring_disk_errors(save: Callable[..., None], *arguments: Any) -> None:
-    with suppress(OSError):
+    with saving, suppress(OSError):
         save(*arguments)
 
 
