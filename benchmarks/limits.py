@@ -71,6 +71,7 @@ def refusal(name):
 CASES = {
     "dense, 16 qubits, fast": lambda: qs.prepare(cases.dense(16), effort="fast"),
     "dense, 20 qubits, fast": lambda: qs.prepare(cases.dense(20), effort="fast"),
+    "dense, 14 qubits, normal": lambda: qs.prepare(cases.dense(14)),
     "dense, 16 qubits, normal": lambda: qs.prepare(cases.dense(16)),
     "Gaussian, 20 qubits, normal": lambda: qs.prepare(cases.gaussian(20)),
     "1,000 terms on 30 qubits, fast": lambda: qs.prepare(

@@ -21,6 +21,7 @@ def main():
         row = {
             "state": name,
             "CNOTs": ours.cnots,
+            "at fast": qs.prepare(vector, coupling=line, effort="fast").cnots,
             "bound": ours.lower_bound,
             "Qiskit": peers.cnots(theirs),
         }

@@ -92,16 +92,18 @@ def trade_offs(name, state):
         seconds, error = time.perf_counter() - start, distance(circuit, state, up_to_phase=True)
         budget = min(circuit.cnots, MOST_PER_QUBIT * state.num_qubits)
         ours = qs.prepare(state.sites, max_cnots=budget, effort="fast")
+        fidelity = (1 - error**2 / 2) ** 2
         yield {
             "state": name,
             "tool": tool,
             "setting": setting,
             "CNOTs": circuit.cnots,
-            "infidelity": 1 - (1 - error**2 / 2) ** 2,
+            "infidelity": 1 - fidelity,
             "seconds": seconds,
             "our CNOTs": ours.cnots,
             "our infidelity": 1 - ours.fidelity,
             "our seconds": ours.seconds,
+            "ours for as close": qs.prepare(state.sites, fidelity=fidelity, effort="fast").cnots,
         }
 
 
@@ -147,6 +149,9 @@ def random_chain(length):
 def main():
     cases = states()
     qs.prepare(random_chain(20), fidelity=0.99, effort="fast")  # compiles
+    small = MatrixProduct.of(random_chain(4))
+    for _, _, make, value in rivals(small):  # nor are their imports timed
+        make(small, value)
     rows = [row for name, state in cases.items() for row in trade_offs(name, state)]
     write_table("matrix-products", rows)
     plot(rows, DOCS / "matrix-products.png")

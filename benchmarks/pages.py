@@ -27,6 +27,14 @@ def write_table(name, rows, page=DOCS / "benchmarks.md"):
     page.write_text(text, "utf-8")
 
 
+def read_table(name):
+    """The rows of a table in the page, with their cells as text."""
+    text = (DOCS / "benchmarks.md").read_text("utf-8")
+    table = re.search(rf"<!-- table: {name} -->\n((?:\|.*\n)*)", text)[1]
+    columns, _, *lines = ([c.strip() for c in line.split("|")[1:-1]] for line in table.splitlines())
+    return [dict(zip(columns, line, strict=True)) for line in lines]
+
+
 def _cell(value):
     if isinstance(value, float):
         return f"{value:,.0f}" if value >= 100 else f"{value:.3g}" if value >= 1 else f"{value:.2g}"

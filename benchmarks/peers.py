@@ -1,8 +1,10 @@
 """Other tools' circuits. qclib and BQSKit come with the `peers` extra."""
 
+import sys
 from importlib.util import find_spec
 
 import numpy as np
+from pages import timed
 from qiskit import QuantumCircuit, transpile
 from qiskit.circuit.library import StatePreparation, UnitaryGate
 from qiskit.quantum_info import Statevector
@@ -39,15 +41,26 @@ def qiskit_unitary(matrix):
     return lowered(holding(UnitaryGate(matrix)))
 
 
-def qclib_states(vector):
-    """A call for each of its low-rank, multiplexor and sparse methods."""
+def qclib_runs(vector):
+    """CNOTs and seconds, for each of its low-rank, UCGE and merge methods that is right."""
     from qclib.state_preparation import LowRankInitialize, MergeInitialize, UCGEInitialize
 
     width = len(vector).bit_length() - 1
     terms = {format(x, f"0{width}b")[::-1]: vector[x] for x in np.flatnonzero(vector)}
     makers = [(LowRankInitialize, vector), (UCGEInitialize, vector)] * (width <= 12)
     makers += [(MergeInitialize, terms)] * (len(terms) <= 70)
-    return [lambda make=make, given=given: lowered(holding(make(given))) for make, given in makers]
+    for make, given in makers:
+        try:
+            circuit, seconds = timed(_by_qclib, make, given)
+        except Exception as error:  # one method's failure does not count against the others
+            print(f"a method of qclib failed: {error!r}", file=sys.stderr)
+            continue
+        if prepares(circuit, vector):
+            yield cnots(circuit), seconds
+
+
+def _by_qclib(make, given):
+    return lowered(holding(make(given)))
 
 
 def prepares(circuit, vector):

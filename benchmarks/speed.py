@@ -29,7 +29,13 @@ def main():
         rows.append(row | {"seconds": ours.seconds, "times faster": seconds / ours.seconds})
     write_table("speed", rows)
     rows = []
-    for arguments in ("--help", "prepare w:6 --effort fast", "prepare w:6"):
+    for arguments in (
+        "--help",
+        "prepare w:6 --effort fast",
+        "prepare w:6",
+        "prepare dicke:6,3 --effort fast",
+        "prepare dicke:6,3",
+    ):
         with tempfile.TemporaryDirectory() as cache:
             first, later = (seconds_of(arguments, NUMBA_CACHE_DIR=cache) for _ in range(2))
         rows.append(

@@ -112,15 +112,15 @@ def test_each_benchmark_table_is_printed_once():
 
 def test_the_headline_takes_the_strongest_peer_of_each_state(monkeypatch):
     monkeypatch.syspath_prepend(ROOT / "benchmarks")
-    columns = ("state", "normal", "fast", "Qiskit", "qclib", "published")
+    columns = ("normal", "fast", "Qiskit", "qclib", "published")
     rows = [
-        ("GHZ 12", 10, 20, 99, 10, 12),
-        ("W 12", 5, 40, 99, None, 20),
-        ("Gaussian 8", 5, 5, None, None, None),
+        ("1,000", "2,000 / 7 / 0.10", "9,999", "1,000", "1,200"),
+        ("5", "40", "99", "", "20"),
+        ("5", "5", "", "", ""),
     ]
-    by_kind = runpy.run_path(str(ROOT / "benchmarks/states.py"))["by_kind"]
-    (line,) = by_kind([dict(zip(columns, row, strict=True)) for row in rows])
-    assert list(line.values()) == ["GHZ and W", 2, "0.50", "1, 1, 0", "2.00", "0, 0, 2"]
+    line_for = runpy.run_path(str(ROOT / "benchmarks/summary.py"))["line_for"]
+    line = line_for("Kind", [dict(zip(columns, row, strict=True)) for row in rows], columns[2:])
+    assert list(line.values()) == ["Kind", "published, qclib", "0.50", "1, 1, 0", "2.00", "0, 0, 2"]
 
 
 def test_the_toy_method_works_when_added_as_the_page_says(tmp_path, monkeypatch):
