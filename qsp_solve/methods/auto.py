@@ -117,6 +117,8 @@ SEARCHES = (
          "Dropping terms saves little on a dense state"),
     Step(LISTED, "entropy", LATER, when.may_hide_a_circuit,
          "Entropies still lead to a short circuit where the ranks are full"),
+    Step(LISTED, "entropy", LATER, when.is_small_remainder,
+         "Pruning a circuit of full length may miss the hidden one"),
     Step(LISTED, "schmidt", LATER, when.is_too_dense_to_fit,
          "It splits the state into leaves that can be fitted"),
     Step(LISTED, "numeric", LATER, when.always,

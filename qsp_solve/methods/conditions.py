@@ -28,7 +28,7 @@ QUICKLY_FITTED_QUBITS = 6  # a whole fit takes milliseconds, and a staircase wou
 WHOLE_FIT_QUBITS = 9  # one fit of a complex state takes seconds; a real one may have a qubit more
 SHORT_ALREADY = 1 / 32  # of 2^n CNOTs; a split that ends below this has too low a rank to be missed
 MAX_FITTED_PERMUTATION_QUBITS = 4  # on five, a fit of 250 gates is longer than the construction
-ENTROPY_QUBITS = range(6, 11)  # on fewer, rewiring finds the circuit; on more, steps are too slow
+ENTROPY_QUBITS = range(6, 11)  # on fewer, rewiring mostly does; on more, steps are too slow
 SHORT_PER_QUBIT = 4  # CNOTs; a circuit within this is only worth pruning
 FEWEST_STABILIZER_QUBITS = 4  # on fewer, the other methods meet the bound
 MAX_SAT_CNOTS, MAX_SAT_LAYERED_QUBITS = 14, 24  # past these, the solver hardly ever answers
@@ -218,6 +218,13 @@ def may_hide_a_circuit(job: Job[State]) -> bool:
     return (
         is_generic and not is_real(job.goal.amplitudes) and not looks_random(job.goal.to_vector())
     )
+
+
+def is_small_remainder(job: Job[State]) -> bool:
+    """What peeling has left, if it is complex, on 5 qubits, and has over 10 CNOTs so far"""
+    width = job.goal.num_qubits
+    is_small = width == ENTROPY_QUBITS.start - 1 and job.fewest_cnots > 2 * width
+    return PEELED in job.notes and is_small and not is_real(job.goal.amplitudes)
 
 
 def is_too_dense_to_fit(job: Job[State]) -> bool:

@@ -92,7 +92,8 @@ def _floor(job: Job[State], goal: Goal) -> int:
     is_plain = not job.infidelity and job.effort != "high" and goal.num_qubits >= RANDOM_FROM
     if not is_plain or is_sparse(job) or not looks_random(goal.images[0]):
         return job.lower_bound
-    return goal.generic_size() if goal.real_phase is None else least_size(goal.num_qubits, 1)
+    least = goal.generic_size() if goal.real_phase is None else least_size(goal.num_qubits, 1)
+    return least if least <= job.fewest_cnots else job.lower_bound  # it only looked random
 
 
 def by_windows(job: Job[State]) -> Iterator[Candidate]:
