@@ -93,13 +93,22 @@ def test_a_wrong_rewrite_is_rejected(monkeypatch):
         qs.optimize(random_circuit(3, 5), method="peephole")
 
 
-def test_processes_on_one_cold_cache_agree_with_a_warm_one(tmp_path):
+@pytest.mark.parametrize(
+    ("method", "vector"),
+    [
+        ("random", "rng.normal(size=16) + 1j * rng.normal(size=16)"),
+        pytest.param(
+            "qubit-reduction",
+            "rng.normal(size=256) * (rng.random(256) < 0.15)",
+            marks=pytest.mark.slow,
+        ),
+    ],
+)
+def test_processes_on_one_cold_cache_agree_with_a_warm_one(method, vector, tmp_path):
     script = (
         "import numpy as np, qsp_solve as qs; rng = np.random.default_rng(0); "
-        "dense = rng.normal(size=16) + 1j * rng.normal(size=16); "
-        "sparse = rng.normal(size=256) * (rng.random(256) < 0.15); "
-        "print([qs.prepare(v, method=m, effort='fast', normalize=True).circuit.to_qasm() "
-        "for v, m in ((dense, 'numeric'), (sparse, 'qubit-reduction'))])"
+        f"result = qs.prepare({vector}, method={method!r}, effort='fast', normalize=True); "
+        "print(result.circuit.to_qasm())"
     )
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
     command = [sys.executable, "-c", script]

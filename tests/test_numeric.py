@@ -167,7 +167,9 @@ def test_a_nearby_start_for_a_unitary_converges_quadratically():
     assert fit(goal, start, PATIENCE._replace(iterations=3), lambda: False).error < 1e-13
 
 
-@pytest.mark.parametrize("state", ["dicke:5,2", random_vector(7)])
+@pytest.mark.parametrize(
+    "state", ["dicke:5,2", pytest.param(random_vector(7), marks=pytest.mark.slow)]
+)
 def test_the_circuit_does_not_depend_on_the_cores(state, monkeypatch):
     circuits = set()
     for cores in (1, 5):

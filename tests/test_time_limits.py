@@ -56,7 +56,7 @@ def test_an_overrun_is_told_once(call, ticking):
     assert sum("time limit was passed" in note for note in call(time_limit=0).notes) == 1
 
 
-@pytest.mark.parametrize("limit", [0, 30, 300])
+@pytest.mark.parametrize("limit", [0, 30, pytest.param(300, marks=pytest.mark.slow)])
 @pytest.mark.parametrize(
     "options",
     [{"coupling": "line"}, {"objective": "depth"}, {"device": "ring:7", "objective": "depth"}],
