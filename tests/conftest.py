@@ -1,10 +1,15 @@
 import signal
+from contextlib import suppress
 
 import psutil
 import pytest
 from hypothesis import HealthCheck, Phase, settings
 
 from qsp_solve.cli.main import main
+
+# Its OpenMP library needs static thread-local storage, which later imports may use up.
+with suppress(ImportError):
+    import pyscf.lib  # noqa: F401
 
 settings.register_profile(
     "seeded",

@@ -52,7 +52,7 @@ def read_stabilizer(given: Any, bit_order: str) -> StateAndNotes | None:
         clifford = getattr(given, "clifford", given)
         require_width(clifford.num_qubits)
         return _from_bits(clifford.stab_x, clifford.stab_z, clifford.stab_phase), ()
-    if isinstance(given, Mapping):
+    if isinstance(given, Mapping) and not is_from("scipy.sparse", given):  # one kind is a dict
         return _from_mapping(given, bit_order)
     if is_from("qiskit", given, "PauliList"):
         return from_words(given.to_labels(), "little")
