@@ -24,7 +24,7 @@ from qsp_solve.states.listed import State
 
 NAME = "adaptive"
 WORK = by_effort(fast=0.4, normal=5, high=60)
-ATTEMPTS = {"fast": 2, "normal": 30, "high": 200}  # about the most
+ATTEMPTS = {"fast": 8, "normal": 30, "high": 200}  # about the most
 PATIENCE = Patience(window=5, ratio=0.985, iterations=80)
 STRIDE = 0.2  # of the missing weight, in one stretch
 SHAKE = 0.03
