@@ -79,7 +79,7 @@ def assert_equals_dijkstra(width, support, true_prices):
     assert found.gates.cnots == dijkstra(width, support, true_prices)
 
 
-@pytest.mark.parametrize("true_prices", [False, True])
+@pytest.mark.parametrize("true_prices", [False, pytest.param(True, marks=pytest.mark.slow)])
 def test_equals_dijkstra_on_every_uniform_three_qubit_state(true_prices):
     for table in range(1, 256):
         assert_equals_dijkstra(3, [x for x in range(8) if table >> x & 1], true_prices)

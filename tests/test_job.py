@@ -93,15 +93,12 @@ def test_a_wrong_rewrite_is_rejected(monkeypatch):
         qs.optimize(random_circuit(3, 5), method="peephole")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("method", "vector"),
     [
         ("random", "rng.normal(size=16) + 1j * rng.normal(size=16)"),
-        pytest.param(
-            "qubit-reduction",
-            "rng.normal(size=256) * (rng.random(256) < 0.15)",
-            marks=pytest.mark.slow,
-        ),
+        ("qubit-reduction", "rng.normal(size=256) * (rng.random(256) < 0.15)"),
     ],
 )
 def test_processes_on_one_cold_cache_agree_with_a_warm_one(method, vector, tmp_path):
