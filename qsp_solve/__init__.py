@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from qsp_solve.api.prepare_many import prepare_many
     from qsp_solve.api.simulate import simulate
     from qsp_solve.api.solve_segment import solve_segment
+    from qsp_solve.api.synthesize_isometry import synthesize_isometry
     from qsp_solve.api.synthesize_permutation import synthesize_permutation
     from qsp_solve.api.synthesize_unitary import synthesize_unitary
     from qsp_solve.core.circuit import Circuit
@@ -47,6 +48,7 @@ __all__ = [
     "prepare_many",
     "simulate",
     "solve_segment",
+    "synthesize_isometry",
     "synthesize_permutation",
     "synthesize_unitary",
 ]

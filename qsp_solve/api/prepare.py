@@ -5,16 +5,20 @@ from concurrent.futures import Executor
 from dataclasses import replace
 from typing import Any
 
-from qsp_solve.core.errors import InputError
-from qsp_solve.core.options import infidelity_of, require_cap
+import numpy as np
+
+from qsp_solve.core.errors import InputError, quoted, require_known
+from qsp_solve.core.options import PHASES, infidelity_of, require_cap
 from qsp_solve.core.result import Result
 from qsp_solve.formats.couplings import as_coupling
 from qsp_solve.formats.devices import device_or_none
-from qsp_solve.formats.states import StateLike, read_state
+from qsp_solve.formats.states import StateLike, read_start, read_state
 from qsp_solve.job.options import Options
 from qsp_solve.runtime.threads import one_blas_thread
 from qsp_solve.synthesis.heuristic import choice_of
 from qsp_solve.synthesis.request import Request
+
+FREE_PHASES = 'if only the probabilities matter, --phases free (phases="free") may save CNOTs'
 
 
 def prepare(
@@ -27,6 +31,9 @@ def prepare(
     seed: int = 0,
     fidelity: float | None = None,
     max_cnots: int | None = None,
+    controlled: bool = False,
+    start: StateLike | None = None,
+    phases: str = "kept",
     coupling: Any = None,
     device: Any = None,
     normalize: bool = False,
@@ -55,6 +62,11 @@ def prepare(
         seed: The same input, options and seed give the same circuit.
         fidelity: Approximate: the fewest CNOTs found with |<wanted|prepared>|^2 at least this.
         max_cnots: Approximate: the best fidelity found within this many CNOTs.
+        controlled: Add a control as the last qubit. Where it is 1 the state is prepared, phase
+            included, and where it is 0 the other qubits stay all zeros.
+        start: Begin from this state, and not from all zeros. It is given as amplitudes.
+        phases: "kept", or "free" if only the probabilities matter. A fidelity is then that of the
+            two distributions.
         coupling: The pairs that CNOTs may join: a list of them, a Qiskit `CouplingMap`, a `Path`,
             "line" or "ring".
         device: Choose the qubits too, on a Qiskit backend, `Target` or `CouplingMap`, a list of
@@ -80,6 +92,7 @@ def prepare(
         max_cnots = require_cap(max_cnots, fidelity)
         if callable(method):
             raise InputError("max_cnots cannot steer a function given as the method; use fidelity")
+    _require_one_freedom(controlled, start, phases)
     with options.deadline.catching_interrupt(), one_blas_thread():
         chip = device_or_none(device, coupling)
         reading = read_state(
@@ -90,7 +103,29 @@ def prepare(
             bit_order=bit_order,
             spin_order=spin_order,
         )
-        graph = as_coupling(coupling, reading.state.num_qubits)
-        request = Request(reading.state, choice, options, graph, chip, reading.rounding)
-        result = request.solved(infidelity) if max_cnots is None else request.within(max_cnots)
-    return replace(result, notes=reading.notes + result.notes)
+        goal, notes = reading.state, reading.notes
+        graph = as_coupling(coupling, goal.num_qubits + bool(controlled))
+        if controlled or start is not None or phases == "free":
+            from qsp_solve.synthesis.dont_cares.choosing import request_for
+
+            if start is not None:
+                rescales = normalize and not probabilities
+                start = read_start(start, goal.num_qubits, rescales, pad, bit_order, spin_order)
+            settings = options, graph, choice, infidelity
+            result = request_for(goal, controlled, start, *settings).result(chip, max_cnots)
+        else:
+            request = Request(goal, choice, options, graph, chip, reading.rounding)
+            result = request.solved(infidelity) if max_cnots is None else request.within(max_cnots)
+            notes += (FREE_PHASES,) if probabilities and result.status != "optimal" else ()
+    return replace(result, notes=notes + result.notes)
+
+
+def _require_one_freedom(controlled: object, start: object, phases: str) -> None:
+    require_known("choice of phases", phases, PHASES)
+    if not isinstance(controlled, bool | np.bool_):
+        raise InputError(f"controlled is {quoted(controlled)}; give True or False")
+    given = {"controlled": controlled, "start": start is not None, "free phases": phases == "free"}
+    if len(names := [name for name, is_given in given.items() if is_given]) > 1:
+        raise InputError(
+            f"{names[0]} cannot be combined with {names[1]}; drop one, or use synthesize_isometry"
+        )

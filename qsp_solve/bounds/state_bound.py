@@ -73,6 +73,14 @@ def coupled_demands(
     return {frozenset(order[list(cut)].tolist()): demand for cut, demand in demands.items()}
 
 
+def distribution_lower_bound(positive: State, infidelity: float) -> int:
+    """For any phases. Qubits that no CNOTs connect are independent, and so are their roots."""
+    state = State(positive.bits[~is_constant(positive.bits)], positive.amplitudes)
+    if state.num_qubits < 2:
+        return 0
+    return state.num_qubits - len(connected_groups(certain_links(state, infidelity)))
+
+
 def diagram_lower_bound(diagram: Diagram) -> int:
     """A tree on each group of correlated qubits."""
     return diagram.num_qubits - len(connected_groups(diagram_links(diagram)))

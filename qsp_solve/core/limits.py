@@ -8,6 +8,7 @@ MAX_SPARSE_TERMS = 20_000  # for a state on more than MAX_DENSE_QUBITS qubits
 MAX_SIMULATED_QUBITS = 26  # as a full vector
 MAX_SIMULATED_TERMS = 1 << 22  # as a list of terms
 MAX_UNITARY_QUBITS = 8
+MAX_ISOMETRY_QUBITS, MAX_ISOMETRY_ENTRIES = 16, 1 << 20
 MAX_PERMUTATION_QUBITS = 10
 MAX_GATES = 5_000_000
 MAX_CONTROLS = 62  # a pattern of controls is one machine word

@@ -7,6 +7,7 @@ from qsp_solve.core.errors import InputError, quoted, require_known
 
 Effort = Literal["fast", "normal", "high"]
 EFFORTS: tuple[Effort, ...] = get_args(Effort)
+PHASES = ("kept", "free")
 LEAST_FIDELITY = 1e-9  # a lower one is taken as this
 MOST_CNOTS = 1 << 40  # a higher cap is taken as this, which no circuit reaches
 

@@ -1,7 +1,8 @@
-"""Every form in which a user may give a unitary."""
+"""Every form in which a user may give a matrix."""
 
 import os
 import re
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -21,26 +22,33 @@ from qsp_solve.formats.text.literals import read_literal
 from qsp_solve.formats.text.numerals import numbers, plain
 from qsp_solve.formats.text.printouts import naming_gaps, read_printout
 from qsp_solve.formats.text.sheets import Sheet
+from qsp_solve.states.vectors import width_of
 
+RequireShape = Callable[[tuple[int, ...]], None]
 _LIST_IN_A_ROW = re.compile(r"[\[,]\s*\[[^\[\]]*\[")  # an entry [re, im], as only JSON has
 
 
 def as_unitary(given: Any, bit_order: str) -> Complexes:
     """The nearest unitary, if the matrix is within single precision of one."""
-    require_known("bit order", bit_order, BIT_ORDERS)
-    bit_order = "big" if is_from("qutip", given, "Qobj") else bit_order
-    matrix = _from_object(_read(Path(given)) if isinstance(given, os.PathLike) else given)
-    width = _width(matrix.shape)
-    if not np.isfinite(matrix).all():
-        raise InputError("an entry is NaN or infinite; give finite numbers")
+    matrix, bit_order = read_matrix(given, bit_order, _require_square)
     left, values, right = np.linalg.svd(matrix.astype(complex))
     if (gap := np.abs(values - 1).max()) > NORM_SLACK:
         raise InputError(
             f"the matrix is {gap:.1e} away from a unitary; give more digits, or check it"
         )
-    order = index_order(width, bit_order)
+    order = index_order(width_of(matrix), bit_order)
     unitary: Complexes = (left @ right if gap > 1e-14 else matrix.astype(complex))[order][:, order]
     return unitary
+
+
+def read_matrix(given: Any, bit_order: str, require_shape: RequireShape) -> tuple[Array, str]:
+    """Its finite entries as they are written, and the bit order in which they are."""
+    require_known("bit order", bit_order, BIT_ORDERS)
+    held = _read(Path(given)) if isinstance(given, os.PathLike) else given
+    require_shape((matrix := _from_object(held, require_shape)).shape)
+    if not np.isfinite(matrix).all():
+        raise InputError("an entry is NaN or infinite; give finite numbers")
+    return matrix, "big" if is_from("qutip", given, "Qobj") else bit_order
 
 
 def index_order(width: int, bit_order: str) -> Ints:
@@ -50,25 +58,24 @@ def index_order(width: int, bit_order: str) -> Ints:
     return (order.T if bit_order == "big" else order).ravel()
 
 
-def _width(shape: tuple[int, ...]) -> int:
+def _require_square(shape: tuple[int, ...]) -> None:
     width = int(shape[0]).bit_length() - 1 if shape else 0
     if shape != (1 << max(width, 1),) * 2 or width > MAX_UNITARY_QUBITS:
         raise InputError(
             f"the matrix has the shape {shape}; give 2^n by 2^n, n <= {MAX_UNITARY_QUBITS}"
         )
-    return width
 
 
-def _from_object(given: Any) -> Array:
+def _from_object(given: Any, require_shape: RequireShape) -> Array:
     if is_circuit(given):
         raise InputError("this is a circuit; give its matrix, or use optimize for its state")
     if is_from("qiskit", given, "QuantumChannel"):
         raise InputError("this is a channel; give its unitary, from .to_operator()")
     require_qubits(given, "oper")
     if is_from("qiskit", given) and isinstance(getattr(given, "num_qubits", None), int):
-        _width((1 << min(given.num_qubits, 62),) * 2)  # before its matrix is built
+        require_shape((1 << min(given.num_qubits, 62),) * 2)  # before its matrix is built
     if hasattr(given, "shape"):
-        _width(tuple(given.shape))  # before a sparse one is filled in
+        require_shape(tuple(given.shape))  # before a sparse one is filled in
     if is_from("pandas", given, "DataFrame"):
         for labels in (given.index, given.columns):
             _require_in_order([str(label) for label in labels])

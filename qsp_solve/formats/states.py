@@ -74,6 +74,24 @@ def read_state(
         return _reading(found, given, pad) if isinstance(found, Listing) else Reading(*found)
 
 
+def read_start(
+    source: StateLike, num_qubits: int, normalize: bool, pad: bool, bit_order: str, spin_order: str
+) -> Any:
+    """The state from which a circuit on so many qubits begins."""
+    try:
+        state = read_state(
+            source, normalize=normalize, pad=pad, bit_order=bit_order, spin_order=spin_order
+        ).state
+    except InputError as error:
+        raise InputError(f"the start: {error}") from None
+    if state.num_qubits != num_qubits:
+        raise InputError(
+            f"the start has {state.num_qubits} qubits and the state has {num_qubits}; "
+            "give both on the same qubits"
+        )
+    return state
+
+
 def as_state(given: StateLike, **options: Any) -> State:
     state = read_state(given, **options).state
     if isinstance(state, MatrixProduct):

@@ -13,6 +13,7 @@ from qsp_solve.core.tolerances import RECOGNISED
 from qsp_solve.job.candidate import Fact
 from qsp_solve.job.job import Job
 from qsp_solve.methods.shares import is_sparse, is_thin
+from qsp_solve.operators.isometry import Isometry
 from qsp_solve.operators.unitary import Unitary
 from qsp_solve.peeling.vectors import looks_random
 from qsp_solve.search.bitsets import MAX_TERMS as BEAM_TERMS
@@ -217,6 +218,30 @@ def clifford_sat(job: Job[Any]) -> bool:
 def second_round(job: Job[Any]) -> bool:
     """At `normal`; more work would find the same"""
     return job.effort == "normal"
+
+
+def one_source(job: Job[Isometry]) -> bool:
+    """One source, and no circuit from its two states yet"""
+    return len(job.goal.orthonormal.sources) == 1 and not job.problem.known
+
+
+def several_sources(job: Job[Isometry]) -> bool:
+    """Several sources; if a plain state's circuit is known, at most 256 terms"""
+    is_small = int(np.count_nonzero(job.goal.images)) <= MAX_RECONSTRUCTED_TERMS
+    return len(job.goal.orthonormal.sources) > 1 and (is_small or not job.problem.known)
+
+
+def cosine_sine(job: Job[Isometry]) -> bool:
+    """Several sources, and no circuit yet has under one CNOT for four entries"""
+    rows = job.goal.orthonormal.images
+    return len(rows) > 1 and 4 * job.fewest_cnots >= rows.size and not job.problem.known
+
+
+def twins(job: Job[Isometry]) -> bool:
+    """Several basis states as sources, on over 2 qubits; not what another method has left"""
+    goal = job.goal
+    is_basis = goal.indices is not None and len(goal.indices) > 1
+    return is_basis and goal.num_qubits > 2 and not (job.problem.is_remainder or job.problem.known)
 
 
 def decomposing(job: Job[Unitary]) -> bool:

@@ -7,7 +7,15 @@ from importlib import import_module
 from typing import Any
 
 from qsp_solve.job.job import Job, Method
-from qsp_solve.job.kinds.registry import DIAGRAM, LISTED, MPS, PERMUTATION, STABILIZER, UNITARY
+from qsp_solve.job.kinds.registry import (
+    DIAGRAM,
+    ISOMETRY,
+    LISTED,
+    MPS,
+    PERMUTATION,
+    STABILIZER,
+    UNITARY,
+)
 from qsp_solve.job.problem import Kind
 from qsp_solve.methods import reach
 from qsp_solve.notation.settings import parse_settings
@@ -117,5 +125,14 @@ INTERNAL = (
     Entry("fitted-unitary", "operators.fitted:fitted_unitary", (UNITARY,)),
     Entry("young", "operators.young:young", (PERMUTATION,)),
     Entry("fitted-permutation", "operators.fitted:fitted_permutation", (PERMUTATION,)),
+    Entry("narrowing", "isometries.narrowing:narrowing", (ISOMETRY,)),
+    Entry("as-unitary", "isometries.narrowing:as_unitary", (ISOMETRY,)),
+    Entry("as-states", "isometries.narrowing:as_states", (ISOMETRY,), reach.one_source),
+    Entry("segments", "isometries.segments:segments", (ISOMETRY,), reach.several_sources),
+    Entry("controlled-schmidt", "isometries.schmidt:controlled_schmidt", (ISOMETRY,)),
+    Entry("cosine-sine", "isometries.decomposition:decomposition", (ISOMETRY,), reach.cosine_sine),
+    Entry("peel-isometry", "isometries.peel:peel_isometry", (ISOMETRY,), reach.twins),
+    Entry("isometry-staircase", "isometries.peel:isometry_staircase", (ISOMETRY,), reach.twins),
+    Entry("fitted-isometry", "isometries.fitted:fitted", (ISOMETRY,)),
 )
 METHODS = {entry.name: entry for entry in (*PUBLIC, *INTERNAL)}

@@ -24,12 +24,19 @@ ITERATIONS_PER_FIT = 15
 
 @dataclass(frozen=True, eq=False)
 class FitTarget:
-    """Each row of `sources` must go to that row of `images`, on the entries that `mask` keeps."""
+    """Each row of `sources` must go to that row of `images`, on the entries that `mask` keeps.
+
+    Attributes:
+        phase_group: Each run of so many entries may get a phase of its own. It takes no mask.
+        known_size: The generic size, if the caller knows better than the shapes tell.
+    """
 
     sources: Complexes
     images: Complexes
     tolerance: float = EXACT
     mask: Floats | None = None
+    phase_group: int = 0
+    known_size: int | None = None
 
     @classmethod
     def of_state(cls, vector: Complexes, tolerance: float = 0.0) -> "FitTarget":
@@ -47,6 +54,8 @@ class FitTarget:
     @cached_property
     def real_phase(self) -> float | None:
         """The phase without which all is real, if there is one."""
+        if self.phase_group:
+            return None
         phase = common_phase(self.images)
         leftover = np.linalg.norm((self.images * np.exp(-1j * phase)).imag)
         return phase if leftover + np.linalg.norm(self.sources.imag) < EXACT / 10 else None
@@ -55,7 +64,7 @@ class FitTarget:
     def is_unitary(self) -> bool:
         """Whether the sources are a whole orthonormal basis, and nothing is free."""
         rows, size = self.sources.shape
-        is_whole = rows == size and self.mask is None
+        is_whole = rows == size and self.mask is None and not self.phase_group
         return is_whole and np.allclose(
             self.sources @ self.sources.conj().T, np.eye(size), 0, 1e-12
         )
@@ -67,6 +76,8 @@ class FitTarget:
 
     def generic_size(self, entangler: str = "cx") -> int:
         """The size below which a skeleton has too few parameters for almost every such goal."""
+        if self.known_size is not None:
+            return self.known_size
         if self.mask is None:
             return parameter_bound(self.num_qubits, len(self.sources), entangler)
         return max(0, math.ceil((len(self.fixed) - self.num_qubits) / 2))
@@ -157,7 +168,8 @@ def _problem(goal: FitTarget, ansatz: Ansatz, is_real: bool) -> Problem:
     parameters = np.empty((3 * len(ansatz.gates), 3), np.int64)
     count = _lay_out(width, ansatz.pairs, is_real, ansatz.entangler == "cx", steps, parameters)
     side = len(goal.sources) if goal.is_unitary and not is_real else 0
-    is_at_end = side or goal.mask is not None  # a mask holds only at the end of the circuit
+    # A mask, or a free phase for each amplitude, holds only at the end of the circuit.
+    is_at_end = side or goal.mask is not None or goal.phase_group == 1
     return Problem(
         steps=steps,
         entangler=ENTANGLERS[ansatz.entangler],
@@ -168,6 +180,7 @@ def _problem(goal: FitTarget, ansatz: Ansatz, is_real: bool) -> Problem:
         middle=len(steps) if is_at_end else len(steps) // 2,
         parts=1 if is_real else 2,
         side=side,
+        phase_group=goal.phase_group,
     )
 
 

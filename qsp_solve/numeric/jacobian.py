@@ -10,7 +10,7 @@ import numpy as np
 from qsp_solve.core.arrays import Complexes, Floats, Ints
 from qsp_solve.numeric.blas import PLAIN, TRANSPOSED, dgemm
 from qsp_solve.numeric.lanes import LANES, copy_lanes, multiply_complex_lanes, multiply_real_lanes
-from qsp_solve.numeric.sweep import ABOUT_X, ABOUT_Y, ABOUT_Z, Problem
+from qsp_solve.numeric.sweep import ABOUT_X, ABOUT_Y, ABOUT_Z, Problem, aligning_phase
 from qsp_solve.runtime.kernels import inner_kernel
 
 
@@ -44,6 +44,31 @@ def jacobian(
         else:
             wanted = states[middle + 1, fixed[k]]
             out[2 * k, first], out[2 * k + 1, first] = wanted.imag, -wanted.real
+    if problem.phase_group:
+        _without_free_phases(states[middle], states[middle + 1], problem.phase_group, first, out)
+
+
+@inner_kernel
+def _without_free_phases(
+    state: Complexes, goal: Complexes, group: int, count: int, out: Floats
+) -> None:
+    """Turn the derivatives as the residual is, and take out what only changes a group's phase."""
+    for start in range(0, len(goal), group):
+        back, weight = aligning_phase(state, goal, start, group), 1e-300
+        for k in range(start, start + group):
+            weight += abs(goal[k]) ** 2
+            out[2 * k, count] = out[2 * k + 1, count] = 0
+        for p in range(count):
+            along = 0.0
+            for k in range(start, start + group):
+                along += (
+                    back * complex(out[2 * k, p], out[2 * k + 1, p]) * goal[k].conjugate()
+                ).imag
+            for k in range(start, start + group):
+                value = (
+                    back * complex(out[2 * k, p], out[2 * k + 1, p]) - 1j * along / weight * goal[k]
+                )
+                out[2 * k, p], out[2 * k + 1, p] = value.real, value.imag
 
 
 @inner_kernel

@@ -28,6 +28,7 @@ class Problem(NamedTuple):
     middle: int
     parts: int  # 1 if everything is real, and otherwise 2
     side: int  # of the matrix, for a whole complex unitary; and otherwise 0
+    phase_group: int  # the entries that share a free phase, or 0 if none is free
 
 
 @kernel
@@ -54,13 +55,24 @@ def residual(
         _step_matrix(gates, steps[s], problem.entangler, is_inverse, matrices[s])
         before = states[s + 2 if is_inverse else s]
         apply_pair_gate(matrices[s], steps[s, 0], steps[s, 1], before, states[s + 1])
-    total = 0.0
+    total, back = 0.0, 1 + 0j
     for k in range(len(problem.fixed)):
         entry = np.uint64(problem.fixed[k])
-        gap = states[middle, entry] - states[middle + 1, entry]
+        if problem.phase_group and not k % problem.phase_group:
+            back = aligning_phase(states[middle], states[middle + 1], k, problem.phase_group)
+        gap = back * states[middle, entry] - states[middle + 1, entry]
         out[k * parts + parts - 1], out[k * parts] = gap.imag, gap.real
         total += gap.real * gap.real + gap.imag * gap.imag
     return math.sqrt(total)
+
+
+@inner_kernel
+def aligning_phase(state: Complexes, goal: Complexes, start: int, count: int) -> complex:
+    """The factor that brings these entries of the state closest to the goal's."""
+    overlap = 0j
+    for k in range(start, start + count):
+        overlap += state[k].conjugate() * goal[k]
+    return overlap / abs(overlap) if overlap else 1 + 0j
 
 
 @inner_kernel

@@ -21,6 +21,7 @@ from qsp_solve.runtime.threads import in_threads
 from qsp_solve.runtime.work import MILLISECOND, NANOSECOND, Work
 from qsp_solve.states.bipartition import subspace
 from qsp_solve.states.evolution import Evolution
+from qsp_solve.states.listed import State
 
 MAX_TERMS = 1 << 20  # where the state is not followed, windows keep their whole unitary
 UNREACHED = 1e-12  # the weight of the directions that a window may leave out
@@ -52,13 +53,18 @@ def prune_by_windows(
     deadline: Deadline,
     drift: Drift,
     keeps_unitary: bool = False,
+    start: State | None = None,
 ) -> Iterator[GateList]:
-    """Yield each shorter circuit for the same state or unitary, while passes pay and work lasts."""
-    share, idle, turn, start = work / len(SIZES), 0, 0, gates.cnots
+    """Yield each shorter circuit for the same state or unitary, while passes pay and work lasts.
+
+    The circuit runs from all zeros, or from `start`, whose further qubits are its inputs' twins.
+    """
+    share, idle, turn, before = work / len(SIZES), 0, 0, gates.cnots
     while work > 0 and idle < len(SIZES) and gates.cnots and not deadline.expired():
         size, turn = min(SIZES[turn % len(SIZES)], gates.num_qubits), turn + 1
-        each = share if gates.cnots < start else IDLE_SHARE * share  # until it has shown a gain
-        shorter, spent = one_pass(gates, size, coupling, each, rng, deadline, drift, keeps_unitary)
+        each = share if gates.cnots < before else IDLE_SHARE * share  # until it has shown a gain
+        options = coupling, each, rng, deadline, drift, keeps_unitary, start
+        shorter, spent = one_pass(gates, size, *options)
         work, idle = work - spent, 0 if shorter.cnots < gates.cnots else idle + 1
         gates = shorter
         if not idle:
@@ -74,10 +80,11 @@ def one_pass(
     deadline: Deadline,
     drift: Drift,
     keeps_unitary: bool,
+    start: State | None = None,
 ) -> tuple[GateList, Work]:
     """The circuit with each window of a partition shortened, and the work spent."""
     groups, windows = CnotGroups(*gates.arrays()[:2]), []
-    state, everything = Evolution(gates.num_qubits), np.arange(gates.num_qubits)
+    state, everything = Evolution(gates.num_qubits, start), np.arange(gates.num_qubits)
     spent, is_followed, is_wide = 0.0, not keeps_unitary, gates.num_qubits > MAX_DENSE_QUBITS
     for qubits, chosen in _partition(groups.pairs.tolist(), size, rng):
         # A fitted window is dense inside, and the result must still fit the simulator.

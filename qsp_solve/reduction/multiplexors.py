@@ -58,10 +58,19 @@ class MultiplexorSynthesis:
                 return phases.then(rotations)
         return _by_bisection(bits, vectors, needed)
 
+    def to_zero_with_signs(self, bits: Bits, vectors: Complexes) -> RowAction | None:
+        """For real vectors, and with no change of sign. None for others."""
+        if np.abs(vectors.imag).max() > TOLERANCE:
+            return None
+        return self._turning(bits, 2 * np.arctan2(*vectors.real.T[::-1]), 4 * math.pi)
+
     def _by_y_rotations(self, bits: Bits, vectors: Complexes) -> RowAction | None:
         x, _, z = bloch_points(vectors)
-        template = self._template(bits, np.arctan2(x + 0.0, z), 0.0, 2 * math.pi)
-        if not template or template.cnots * len(vectors) > MAX_PRODUCTS:
+        return self._turning(bits, np.arctan2(x + 0.0, z), 2 * math.pi)
+
+    def _turning(self, bits: Bits, angles: Floats, period: float) -> RowAction | None:
+        template = self._template(bits, angles, 0.0, period)
+        if not template or template.cnots * len(angles) > MAX_PRODUCTS:
             return None
         return RowAction.of(template.multiplexor(), bits)
 

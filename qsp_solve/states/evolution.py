@@ -12,14 +12,18 @@ Factor = tuple[Ints, State]  # its qubits, in the order of its rows of bits
 
 
 class Evolution:
-    """Starts from all zeros. A qubit that a step leaves separable becomes a factor of its own.
+    """Starts from all zeros, or from a state that may have more qubits.
+
+    A qubit that a step leaves separable becomes a factor of its own.
 
     `lost` bounds the norm of all that was dropped as noise.
     """
 
-    def __init__(self, num_qubits: int) -> None:
+    def __init__(self, num_qubits: int, start: State | None = None) -> None:
         zero = State(np.zeros((1, 1), np.uint8), np.ones(1, complex))
         self._factors: list[Factor] = [(qubit, zero) for qubit in np.arange(num_qubits)[:, None]]
+        if start:
+            self._factors = [(np.arange(start.num_qubits), start)] * start.num_qubits
         self.lost = 0.0
 
     def terms_with(self, qubits: Ints) -> int:

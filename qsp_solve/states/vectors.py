@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from qsp_solve.core.arrays import Complexes
+from qsp_solve.core.arrays import Complexes, Ints
 
 
 def width_of(vector: Complexes) -> int:
@@ -36,3 +36,12 @@ def in_bases(vector: Complexes, gates: Complexes) -> Complexes:
 def unevenness(vector: Complexes) -> float:
     """The distance to the nearest flat state, whose amplitudes all have one size."""
     return float(np.linalg.norm(np.abs(vector) - len(vector) ** -0.5))
+
+
+def basis_rows(indices: Ints, size: int) -> Complexes:
+    return np.asarray(indices[:, None] == np.arange(size), complex)
+
+
+def nearest_orthonormal(rows: Complexes) -> Complexes:
+    left, _, right = np.linalg.svd(rows, full_matrices=False)
+    return np.asarray(left @ right)

@@ -9,7 +9,15 @@ from dataclasses import dataclass
 from typing import Any
 
 from qsp_solve.job.job import Job
-from qsp_solve.job.kinds.registry import DIAGRAM, LISTED, MPS, PERMUTATION, STABILIZER, UNITARY
+from qsp_solve.job.kinds.registry import (
+    DIAGRAM,
+    ISOMETRY,
+    LISTED,
+    MPS,
+    PERMUTATION,
+    STABILIZER,
+    UNITARY,
+)
 from qsp_solve.methods.reach import MAX_RECONSTRUCTED_TERMS
 from qsp_solve.methods.registry import METHODS
 from qsp_solve.synthesis.competition import Entrant, compete, is_over, refine
@@ -57,6 +65,12 @@ PLANS = {
         constructions="structured-unitary peel-unitary shannon fitted-leaves fitted-unitary",
         openers="structured-unitary peel-unitary",
         forecasters="fitted-leaves fitted-unitary",
+    ),
+    ISOMETRY.type: Plan(
+        constructions="narrowing as-unitary as-states segments controlled-schmidt cosine-sine "
+        "peel-isometry isometry-staircase fitted-isometry",
+        openers="narrowing as-unitary as-states segments peel-isometry isometry-staircase",
+        forecasters="controlled-schmidt cosine-sine fitted-isometry",
     ),
     PERMUTATION.type: Plan(
         constructions="young", openers="young", forecasters="fitted-permutation"

@@ -33,6 +33,11 @@ CLOSER_MAY_EXIST = (
 ROUNDED_UP = 1 + 1e-9  # an infidelity that was reached, so that the bound covers its circuit
 
 
+def infidelity_reached(found: Verified) -> float:
+    infidelity = found.error**2 * (1 - found.error**2 / 4)
+    return min((infidelity + 1e-15) * ROUNDED_UP, 1 - LEAST_FIDELITY)
+
+
 @dataclass(frozen=True)
 class Request:
     """`rounding` is how far the goal may be from what its source meant."""
@@ -48,6 +53,10 @@ class Request:
         proof = Proof(problem := self._problem(infidelity))
         reaches = f" that reaches the fidelity {1 - infidelity:.15g}" if infidelity else ""
         return self._result(self._found(problem, proof), problem, proof, reaches)
+
+    def found(self, infidelity: float) -> Verified:
+        """The circuit of `solved`, without the work for a bound."""
+        return self._found(problem := self._problem(infidelity), Proof(problem))
 
     def within(self, max_cnots: int) -> Result:
         """The bound and its scope are for the fidelity that was reached."""
@@ -79,8 +88,7 @@ class Request:
         if best.error <= TOLERANCE:
             exact = self._problem(0.0)
             return self._result(best, exact, [Proof(exact), *exact_proofs][-1], "")
-        infidelity = best.error**2 * (1 - best.error**2 / 4)
-        reached = self._problem(min((infidelity + 1e-15) * ROUNDED_UP, 1 - LEAST_FIDELITY))
+        reached = self._problem(infidelity_reached(best))
         best = replace(best, notes=(*best.notes, CLOSER_MAY_EXIST))
         return self._result(best, reached, Proof(reached), " that reaches this fidelity")
 

@@ -3,6 +3,7 @@
 from typing import Any
 
 from qsp_solve.job.kinds.diagram import DIAGRAM
+from qsp_solve.job.kinds.isometry import ISOMETRY
 from qsp_solve.job.kinds.listed import LISTED
 from qsp_solve.job.kinds.mps import MPS
 from qsp_solve.job.kinds.permutation import PERMUTATION
@@ -10,8 +11,18 @@ from qsp_solve.job.kinds.stabilizer import STABILIZER
 from qsp_solve.job.kinds.unitary import UNITARY
 from qsp_solve.job.problem import Kind
 
-__all__ = ["DIAGRAM", "KINDS", "LISTED", "MPS", "PERMUTATION", "STABILIZER", "UNITARY", "kind_of"]
-KINDS: tuple[Kind[Any], ...] = (LISTED, DIAGRAM, STABILIZER, MPS, UNITARY, PERMUTATION)
+__all__ = [
+    "DIAGRAM",
+    "ISOMETRY",
+    "KINDS",
+    "LISTED",
+    "MPS",
+    "PERMUTATION",
+    "STABILIZER",
+    "UNITARY",
+    "kind_of",
+]
+KINDS: tuple[Kind[Any], ...] = (LISTED, DIAGRAM, STABILIZER, MPS, UNITARY, PERMUTATION, ISOMETRY)
 
 
 def kind_of(goal_type: type) -> Kind[Any]:

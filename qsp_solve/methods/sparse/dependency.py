@@ -13,7 +13,7 @@ from qsp_solve.core.matrices import IDENTITY
 from qsp_solve.core.multiplexor import Multiplexor
 from qsp_solve.job.candidate import Candidate
 from qsp_solve.job.job import Job
-from qsp_solve.logic.dependencies import find_relation
+from qsp_solve.logic.dependencies import Relation, find_relation
 from qsp_solve.logic.orders import MAX_EXHAUSTIVE, ORDER_SEARCHES, Order, better_orders
 from qsp_solve.methods.shares import multiplexors_for
 from qsp_solve.reduction.commutator import half_turn, rotation
@@ -67,6 +67,18 @@ class _StepCosts:
         return total
 
 
+def flipping(relation: Relation) -> Multiplexor:
+    """Flips the target where the relation holds, up to signs. Control i is its variable i."""
+    # Backwards, single CNOTs go first. Then Ry(-pi) takes |1> to |0> with no change of sign.
+    turns = [
+        rotation(cube.condition(), -math.pi)
+        if cube.size > 1
+        else half_turn(cube.condition(), IDENTITY)
+        for cube in sorted(relation.cubes, key=lambda cube: cube.size)
+    ]
+    return Multiplexor.uncontrolled(IDENTITY).then(*turns)
+
+
 def _clear(workspace: Workspace, qubit: int, job: Job[State]) -> bool:
     """Clear a qubit by its dependency, or by a segment if that is cheaper."""
     live = workspace.live_qubits()
@@ -81,14 +93,7 @@ def _clear(workspace: Workspace, qubit: int, job: Job[State]) -> bool:
         return clear_qubit(workspace, qubit, multiplexors_for(job))
     terms, vectors = workspace.pairs(qubit, live[live != qubit])
     bits = workspace.bits[relation.support].take(terms, axis=1)
-    # Backwards, single CNOTs go first. Then Ry(-pi) takes |1> to |0> with no change of sign.
-    turns = [
-        rotation(cube.condition(), -math.pi)
-        if cube.size > 1
-        else half_turn(cube.condition(), IDENTITY)
-        for cube in sorted(relation.cubes, key=lambda cube: cube.size)
-    ]
-    action = RowAction.of(Multiplexor.uncontrolled(IDENTITY).then(*turns), bits)
+    action = RowAction.of(flipping(relation), bits)
     phases = action.applied_to(vectors)[:, 0] / vectors.sum(axis=1)
     price = action.cnots * (1 if np.allclose(phases, phases[0]) else 2)  # signs cost more later
     # Any circuit needs a CNOT from each qubit of an irredundant support.

@@ -1,0 +1,1 @@
+"""Methods for sources with their images."""

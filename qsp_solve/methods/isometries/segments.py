@@ -1,0 +1,193 @@
+"""Takes the images back to their sources, which are basis states, by one segment after another.
+
+A segment gives one qubit a wanted value in each image. It can if, for every pattern of the other
+qubits, the images ask for the same rotation. Patterns that no image has are its don't cares.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from qsp_solve.core.arrays import (
+    Bits,
+    Complexes,
+    Ints,
+    common_phase,
+    is_constant,
+    to_bits,
+    to_indices,
+)
+from qsp_solve.core.gatelist import GateList
+from qsp_solve.core.tolerances import EXACT
+from qsp_solve.job.candidate import Candidate
+from qsp_solve.job.job import Job
+from qsp_solve.logic.dependencies import find_relation
+from qsp_solve.methods.shares import multiplexors_for
+from qsp_solve.methods.sparse.dependency import ESOP_WORK, flipping
+from qsp_solve.operators.isometry import NOISE, Isometry
+from qsp_solve.operators.parity_networks import partial_diagonal
+from qsp_solve.operators.young import single_target_gates
+from qsp_solve.reduction.multiplexors import bloch_points, care_rows
+from qsp_solve.reduction.row_action import RowAction
+from qsp_solve.runtime.work import MILLISECOND, by_effort, steps_in
+
+NAME = "segments"
+WORK = by_effort(fast=0.02, normal=2, high=40)  # for other orders of the qubits
+ROW_WORK = MILLISECOND  # to try one order, for each qubit and basis state in the images
+MOST_ORDERS = {"fast": 1, "normal": 6, "high": 40}
+
+
+class Step(NamedTuple):
+    """`pairs[j, r]` is the target's vector in image j where the others spell `patterns[r]`.
+
+    Under that pattern, the segment must take `vectors[r]` to |0>.
+    """
+
+    target: int
+    patterns: Ints
+    pairs: Complexes
+    vectors: Complexes
+
+
+@dataclass(frozen=True)
+class Images:
+    """What the `gates` have made of the images, on the basis states that any of them has."""
+
+    support: Ints
+    rows: Complexes
+    gates: GateList
+
+    @property
+    def indices(self) -> Ints:
+        """The largest term of each."""
+        return np.asarray(self.support[np.abs(self.rows).argmax(axis=1)])
+
+    def differs(self, target: int, values: Bits) -> bool:
+        return bool(self.rows[values[:, None] != self.support >> target & 1].any())
+
+    def step_to(self, target: int, values: Bits) -> Step | None:
+        patterns, slots = np.unique(self.support & ~(1 << target), return_inverse=True)
+        pairs = np.zeros((len(self.rows), len(patterns), 2), complex)
+        pairs[:, slots, self.support >> target & 1] = self.rows
+        asked = np.where(values[:, None, None], pairs[..., ::-1].conj() * [1, -1], pairs)
+        vectors = asked[np.abs(asked).sum(axis=2).argmax(axis=0), np.arange(len(patterns))]
+        vectors /= np.linalg.norm(vectors, axis=1, keepdims=True)
+        gaps = asked[..., 0] * vectors[:, 1] - asked[..., 1] * vectors[:, 0]
+        return Step(target, patterns, pairs, vectors) if np.linalg.norm(gaps) < EXACT else None
+
+    def after(self, step: Step, action: RowAction, values: Bits) -> "Images":
+        (gates := GateList(self.gates.num_qubits)).extend(self.gates)
+        gates.append(action.multiplexor.placed(step.target))
+        pairs = np.einsum("rab,jrb->jar", action.matrices, step.pairs)
+        pairs[np.arange(len(pairs)), 1 - values] = 0
+        rows = np.where(np.abs(pairs) > NOISE / 100, pairs, 0).reshape(len(pairs), -1)
+        support, is_used = np.append(step.patterns, step.patterns | 1 << step.target), rows.any(0)
+        return Images(support[is_used], rows[:, is_used], gates)
+
+
+def segments(job: Job[Isometry]) -> Iterator[Candidate]:
+    goal, rng = job.goal.orthonormal, job.new_rng()
+    if goal.indices is None:
+        return
+    width, support = goal.num_qubits, np.flatnonzero(np.abs(goal.images).max(axis=0) > NOISE / 100)
+    rows = goal.images[:, support]
+    start = Images(support, np.where(np.abs(rows) > NOISE / 100, rows, 0), GateList(width))
+    wanted, tries = (
+        to_bits(goal.indices, width),
+        steps_in(WORK[job.effort], ROW_WORK * len(support)),
+    )
+    for turn in range(min(1 + tries // width, MOST_ORDERS[job.effort])):
+        order = rng.permutation(width) if turn else np.arange(width)[::-1]
+        ends = list(_greedily(start, wanted, order, job, is_by_rows=not turn))
+        if ends and ends[0] is start and len(support) > len(rows):
+            return  # no segment fits
+        for end in ends:
+            if len(end.support) == len(rows):
+                yield from _finished(_by_young(end, goal.indices, order, job), goal)
+            elif not turn and not job.problem.is_remainder:
+                yield _with_the_rest(end, goal, job)
+        if job.should_stop():
+            return
+
+
+def _greedily(
+    images: Images, wanted: Bits, order: Ints, job: Job[Isometry], is_by_rows: bool
+) -> Iterator[Images]:
+    """As far as each segment can give its qubit the source's value. The last may keep the signs."""
+    while targets := [q for q in order.tolist() if images.differs(q, wanted[q])]:
+        steps = filter(None, (images.step_to(target, wanted[target]) for target in targets))
+        step = min(steps, key=_care_rows, default=None) if is_by_rows else next(steps, None)
+        if not step or not (action := _action(step, images.gates.num_qubits, job)):
+            break
+        values = wanted[step.target]
+        if len(targets) == 1 and job.goal.free == "none" and not values.any():
+            bits = to_bits(step.patterns, len(wanted))
+            vectors = step.vectors * np.exp(-1j * common_phase(step.vectors))
+            if signed := multiplexors_for(job).to_zero_with_signs(bits, vectors):
+                yield images.after(step, signed, values)
+        images = images.after(step, action, values)
+        if images.gates.cnots >= job.ceiling or job.should_stop():
+            return
+    yield images
+
+
+def _care_rows(step: Step) -> int:
+    bits = to_bits(step.patterns, int(step.patterns.max()).bit_length() or 1)
+    return len(care_rows(bits, bloch_points(step.vectors))[1])
+
+
+def _action(step: Step, width: int, job: Job[Isometry]) -> RowAction | None:
+    """By the segment solver or, for a Boolean function, by its ESOP if that is cheaper."""
+    bits = to_bits(step.patterns, width)
+    action = multiplexors_for(job).to_zero(bits, step.vectors)
+    if np.count_nonzero(step.vectors) > len(step.vectors) or (action and action.cnots <= 1):
+        return action
+    table = np.vstack([bits, (step.vectors[:, 1] != 0).astype(np.uint8)])
+    relation = find_relation(table, width, np.arange(width), ESOP_WORK[job.effort], job.deadline)
+    assert relation
+    by_cubes = RowAction.of(flipping(relation).placed(step.target, relation.support), bits)
+    return action if action and action.cnots <= by_cubes.cnots else by_cubes
+
+
+def _by_young(images: Images, sources: Ints, order: Ints, job: Job[Isometry]) -> Images | None:
+    """Basis states that no one segment puts right: by the gates of some whole permutation."""
+    width, indices = len(order), images.indices
+    if (indices == sources).all():
+        return images
+    live = order[~is_constant(to_bits(np.append(indices, sources), width))[order]]
+    starts, ends = (to_indices(to_bits(own, width)[live]) for own in (indices, sources))
+    permutation = np.arange(1 << len(live))
+    permutation[starts], permutation[np.setdiff1d(ends, starts)] = ends, np.setdiff1d(starts, ends)
+    for place, flips in single_target_gates(permutation, range(len(live))):
+        bits = to_bits(images.indices, width)[live]
+        values = bits[place] ^ flips[to_indices(bits)]
+        step = images.step_to(int(live[place]), values)
+        assert step
+        if not (action := _action(step, width, job)):
+            return None
+        images = images.after(step, action, values)
+        if images.gates.cnots >= job.ceiling or job.should_stop():
+            return None
+    return images
+
+
+def _finished(images: Images | None, goal: Isometry) -> Iterator[Candidate]:
+    if not images:
+        return
+    gates = GateList(goal.num_qubits)
+    if goal.free == "none":
+        bits = to_bits(images.indices, goal.num_qubits)
+        gates = partial_diagonal(bits, np.angle(images.rows.sum(axis=1)))
+    gates.extend(images.gates.inverse())
+    yield Candidate.of(gates, NAME)
+
+
+def _with_the_rest(images: Images, goal: Isometry, job: Job[Isometry]) -> Candidate:
+    rows = np.zeros_like(goal.images)
+    rows[:, images.support] = images.rows
+    rest = job.child(replace(goal, images=rows), job.coupling, is_remainder=True).solved()
+    (gates := GateList(goal.num_qubits)).extend(rest.gates)
+    gates.extend(images.gates.inverse())
+    return Candidate.of(gates, NAME, *rest.steps)

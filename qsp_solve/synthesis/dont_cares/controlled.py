@@ -1,0 +1,100 @@
+"""A request for a state under a control: a plain circuit made controlled, and then refined."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from qsp_solve.bounds.control_bound import qubits_not_at_zero
+from qsp_solve.core.limits import MAX_DENSE_QUBITS
+from qsp_solve.job.candidate import Candidate
+from qsp_solve.mapping.coupling import Coupling
+from qsp_solve.mapping.routing import oriented
+from qsp_solve.operators.controlling import controlled
+from qsp_solve.operators.isometry import Isometry
+from qsp_solve.runtime.work import by_effort
+from qsp_solve.simulator.check import TOLERANCE, distance_at, require_small
+from qsp_solve.simulator.controlled import controlled_distance
+from qsp_solve.states.diagram import Diagram, listed
+from qsp_solve.states.listed import State, is_symmetric
+from qsp_solve.states.stabilizer import Stabilizer
+from qsp_solve.synthesis.choice import AUTO
+from qsp_solve.synthesis.circuits.general import _on_the_coupling
+from qsp_solve.synthesis.dont_cares.request import (
+    MAX_REFINED_QUBITS,
+    DontCareRequest,
+    candidate_of,
+    vector_of,
+)
+from qsp_solve.synthesis.results import Verified
+from qsp_solve.synthesis.ties import tidied
+
+NAME = "resets"
+WORK = by_effort(fast=0.02, normal=0.5, high=10)  # to choose them
+DENSE = 1 / 32  # of 2^n CNOTs; a wide state with more is worth the Schmidt split
+NO_PHASE = "a stabilizer state has no phase, so the control's is arbitrary; a vector would fix it"
+
+
+@dataclass(frozen=True, kw_only=True)
+class ControlledRequest(DontCareRequest):
+    state: Any
+
+    @property
+    def specified(self) -> str:
+        return "prepares the state where the last qubit is 1, and leaves all zeros where it is 0"
+
+    def found(self) -> Verified:
+        width = self.state.num_qubits
+        inner = self.coupling.to_search_on(np.arange(width))
+        plain = self.plain(self.state, inner, self.infidelity)
+        known = [self._controlled(own) for own in self._plain_circuits(plain, inner)]
+        is_dense = width <= MAX_DENSE_QUBITS and plain.circuit.cnots > DENSE * (1 << width)
+        if is_narrow := width <= MAX_REFINED_QUBITS or is_dense:
+            problem = self.problem(Isometry.of_controlled(self._vector(plain)))
+            best = tidied(problem, self.refined(problem, *known))
+            circuit = oriented(best.gates, self.coupling).to_circuit()
+        else:
+            best = min(known, key=lambda own: own.cost.rank(self.options.objective))
+            circuit = best.gates.to_circuit()
+        error = controlled_distance(circuit, self.state)
+        require_small(error, best.name, TOLERANCE + distance_at(self.infidelity))
+        notes = (NO_PHASE,) if isinstance(self.state, Stabilizer) else ()
+        circuit = circuit if is_narrow else _on_the_coupling(circuit, self.coupling)
+        return Verified(circuit, error, best, notes=notes)
+
+    def lower_bound(self) -> int:
+        """The control is an ancilla of the plain state, and must reach each qubit that moves."""
+        everywhere = Coupling.complete(self.state.num_qubits)
+        plain = AUTO.problem_for(self.state, self.options, everywhere, self.infidelity)
+        bound = max(plain.device_bound, qubits_not_at_zero(self.state, self.infidelity))
+        if self.infidelity or not self._is_listable:
+            return bound
+        goal = Isometry.of_controlled(listed(self.state).to_vector())
+        return max(bound, self.problem(goal).quick_bound)
+
+    @property
+    def _is_listable(self) -> bool:
+        is_narrow = self.state.num_qubits <= MAX_REFINED_QUBITS
+        return is_narrow and isinstance(self.state, State | Diagram)
+
+    def _vector(self, plain: Verified) -> Any:
+        if self.infidelity or isinstance(self.state, Stabilizer):
+            return vector_of(plain)
+        state = self.state
+        return (state if isinstance(state, State) else state.to_state()).truncated().to_vector()
+
+    def _plain_circuits(self, plain: Verified, inner: Coupling) -> list[Candidate]:
+        """All of one state. A quick one has more CNOTs, but often needs far fewer resets."""
+        found, state = [candidate_of(plain)], self.state
+        if self.infidelity or isinstance(state, Stabilizer) or self.options.deadline.expired():
+            return found
+        if self.options.effort != "fast" and self.choice is AUTO:
+            found.append(candidate_of(self._quick().plain(state, inner)))
+        if not inner.is_complete and isinstance(state, State) and is_symmetric(state):
+            backwards = np.arange(state.num_qubits)[::-1]
+            found += [own.rerouted(own.gates.on(backwards, len(backwards))) for own in found]
+        return found
+
+    def _controlled(self, plain: Candidate) -> Candidate:
+        work = 0 if self.options.deadline.expired() else WORK[self.options.effort]
+        return plain.then(controlled(plain.gates, work), NAME)

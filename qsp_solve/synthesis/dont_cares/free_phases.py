@@ -1,0 +1,110 @@
+"""A request for a state's probabilities alone: the positive state's circuit, and then fits."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from qsp_solve.bounds.state_bound import diagram_lower_bound, distribution_lower_bound
+from qsp_solve.core.limits import MAX_DENSE_QUBITS
+from qsp_solve.mapping.coupling import Coupling
+from qsp_solve.mapping.device import Device
+from qsp_solve.operators.isometry import Isometry
+from qsp_solve.states.diagram import Diagram
+from qsp_solve.states.generators import echelon, entangled_groups, listed_terms
+from qsp_solve.states.listed import State
+from qsp_solve.states.matrix_product import MatrixProduct
+from qsp_solve.states.stabilizer import Stabilizer
+from qsp_solve.synthesis.devices.placing import placed_on
+from qsp_solve.synthesis.dont_cares.request import (
+    MAX_REFINED_QUBITS,
+    DontCareRequest,
+    candidate_of,
+)
+from qsp_solve.synthesis.request import Request
+from qsp_solve.synthesis.results import Verified, verify
+from qsp_solve.synthesis.ties import tidied
+
+PHASES_KEPT = f"on over {MAX_DENSE_QUBITS} qubits, a matrix product state keeps its phases"
+
+
+@dataclass(frozen=True, kw_only=True)
+class FreePhasesRequest(DontCareRequest):
+    state: Any
+
+    @property
+    def specified(self) -> str:
+        return "gives these probabilities from all zeros"
+
+    def found(self) -> Verified:
+        plain = [self.plain(state, self.coupling, self.infidelity) for state in self._states]
+        return self._refined(plain, self.coupling)
+
+    def placed(self, device: Device) -> Verified:
+        """Where the plain state is placed, on its own qubits."""
+        settings = self.choice, self.options, self.coupling, replace(device, lends=False), 0.0
+        best = self._best([Request(own, *settings).found(self.infidelity) for own in self._states])
+        if not self._goal or best.ancillas:
+            return best
+        layout = np.array(best.layout)
+        own = replace(best, circuit=best.candidate.gates.to_circuit())
+        found = self._refined([own], device.coupling.on(layout))
+        return placed_on(device, found, layout, len(layout), np.arange(len(layout)))
+
+    def lower_bound(self) -> int:
+        """A circuit in separate groups gives independent values, as does the positive state."""
+        state = self._states[0]
+        if isinstance(state, State):
+            return distribution_lower_bound(state, self.infidelity)
+        if self.infidelity or isinstance(state, MatrixProduct):
+            return 0
+        if isinstance(state, Diagram):
+            return diagram_lower_bound(state)
+        return int(state.num_qubits - len(entangled_groups(state)))
+
+    def _refined(self, plain: list[Verified], coupling: Coupling) -> Verified:
+        if not self._goal:
+            is_kept = isinstance(self._states[0], MatrixProduct)
+            return replace(self._best(plain), notes=(PHASES_KEPT,) if is_kept else ())
+        request = replace(self, coupling=coupling)
+        problem = request.problem(self._goal, self.infidelity)
+        return verify(problem, tidied(problem, request.refined(problem, *map(candidate_of, plain))))
+
+    def _best(self, found: list[Verified]) -> Verified:
+        best = min(found, key=lambda own: own.candidate.cost.rank(self.options.objective))
+        return replace(best, candidate=replace(best.candidate, claims=()))
+
+    @cached_property
+    def _states(self) -> list[Any]:
+        """The positive state; and the given one, if its phases may make it cheaper."""
+        given = self.state
+        if isinstance(given, MatrixProduct):
+            if given.num_qubits > MAX_DENSE_QUBITS:
+                return [given]
+            return [positive(given.to_state()), given]
+        state = positive(given)
+        is_same = not isinstance(given, State) or np.allclose(given.amplitudes, state.amplitudes)
+        return [state] if is_same else [state, given]
+
+    @cached_property
+    def _goal(self) -> Isometry | None:
+        if (state := self._states[0]).num_qubits > MAX_REFINED_QUBITS:
+            return None
+        if not isinstance(state, State):
+            state = listed_terms(state) if isinstance(state, Stabilizer) else state.to_state()
+        image = np.abs(state.to_vector()).astype(complex)
+        return Isometry(np.eye(1, len(image), dtype=complex), image[None], "of amplitudes")
+
+
+def positive(state: State | Diagram | Stabilizer) -> Any:
+    """The state with the same probabilities and no phases."""
+    if isinstance(state, State):
+        return State(state.bits, np.abs(state.amplitudes).astype(complex))
+    if isinstance(state, Diagram):
+        return replace(state, terminals=np.abs(state.terminals).astype(complex))
+    reduced = echelon(state)
+    keeps_bits = reduced.x.max(axis=1) == 0
+    if not (reduced.z[~keeps_bits].any() or reduced.signs[~keeps_bits].any()):
+        return state
+    return Stabilizer(reduced.x, reduced.z * keeps_bits[:, None], reduced.signs * keeps_bits)
