@@ -146,10 +146,15 @@ def _compare(
             return distance_to_diagram(circuit, wanted, up_to_phase)
         wanted = wanted.to_state()
     prepared, lost = final_state(circuit)
-    padded = np.pad(wanted.bits, ((0, circuit.num_qubits - wanted.num_qubits), (0, 0)))
+    error, phase = compare_terms(prepared, wanted, up_to_phase)
+    return error + lost, phase
+
+
+def compare_terms(prepared: State, wanted: State, up_to_phase: bool) -> tuple[float, float]:
+    padded = np.pad(wanted.bits, ((0, prepared.num_qubits - wanted.num_qubits), (0, 0)))
     first, slot = group_columns(np.concatenate([prepared.bits, padded], axis=1))
     ours, theirs = np.zeros((2, len(first)), complex)
     ours[slot[: prepared.num_terms]] = prepared.amplitudes
     theirs[slot[prepared.num_terms :]] = wanted.amplitudes
     phase = float(np.angle(np.vdot(ours, theirs))) if up_to_phase else 0.0
-    return float(np.linalg.norm(ours * np.exp(1j * phase) - theirs)) + lost, phase
+    return float(np.linalg.norm(ours * np.exp(1j * phase) - theirs)), phase

@@ -29,6 +29,13 @@ def controlled_distance(
 
     With `up_to_phase`, the two values of the control must still have the same phase.
     """
+    return max(branch_distances(circuit, wanted, up_to_phase))
+
+
+def branch_distances(
+    circuit: Circuit, wanted: Stabilizer | State | Diagram | MatrixProduct, up_to_phase: bool
+) -> tuple[float, float]:
+    """From all zeros where the control is 0, and from the state where it is 1."""
     off, on = (_with_control_at(circuit, wanted.num_qubits, value) for value in (0, 1))
     amplitude, rest = _as_a_product(off) if off.num_qubits > MAX_DENSE_QUBITS else (0j, math.inf)
     if rest > TOLERANCE / 2:
@@ -38,7 +45,7 @@ def controlled_distance(
         rest = lost + float(np.linalg.norm(state.amplitudes[~is_zero]))
     phase = float(np.angle(amplitude)) if up_to_phase else 0.0
     on = replace(on, global_phase=on.global_phase - phase)
-    return max(abs(amplitude - np.exp(1j * phase)) + rest, distance(on, wanted))
+    return abs(amplitude - np.exp(1j * phase)) + rest, distance(on, wanted)
 
 
 def _with_control_at(circuit: Circuit, control: int, value: int) -> Circuit:

@@ -12,7 +12,7 @@ from qsp_solve.job.kinds.registry import KINDS, kind_of
 from qsp_solve.job.options import Options
 from qsp_solve.job.problem import Kind, Problem
 from qsp_solve.mapping.coupling import Coupling
-from qsp_solve.methods.registry import INTERNAL, METHODS
+from qsp_solve.methods.registry import INTERNAL, METHODS, Entry
 from qsp_solve.notation.settings import parse_settings
 from qsp_solve.synthesis.auto import auto_round, construct
 from qsp_solve.synthesis.parts import Parts
@@ -66,7 +66,12 @@ def choose(text: str) -> Choice:
     if name == "auto":
         parse_settings(text, {})
         return AUTO
-    entry, method = METHODS[name], METHODS[name].load(text)
+    return only(METHODS[name], text)
+
+
+def only(entry: Entry, text: str = "") -> Choice:
+    """One method, with the settings in the text."""
+    name, method = entry.name, entry.load(text)
 
     def run_round(job: Job[Any]) -> None:
         if entry.refines and not job.shortest:

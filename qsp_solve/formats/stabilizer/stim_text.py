@@ -46,7 +46,7 @@ def write_stim(circuit: Circuit) -> str:
     if not is_clifford(circuit):
         raise InputError(
             "the circuit has gates that are not Clifford gates, which Stim cannot hold; "
-            "use another format, or give the state as generators"
+            "use another format, or give the state as generators, with no don't cares"
         )
     gates = [(gate.name.upper(), gate.qubits) for gate in spelled_out(circuit)]
     if all(circuit.num_qubits - 1 not in qubits for _, qubits in gates):

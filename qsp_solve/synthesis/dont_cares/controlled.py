@@ -41,7 +41,7 @@ class ControlledRequest(DontCareRequest):
 
     @property
     def specified(self) -> str:
-        return "prepares the state where the last qubit is 1, and leaves all zeros where it is 0"
+        return "keeps exactly all zeros where the control is 0, and else prepares the state"
 
     def found(self) -> Verified:
         width = self.state.num_qubits

@@ -12,9 +12,10 @@ from qsp_solve.mapping.coupling import Coupling
 from qsp_solve.mapping.device import Device
 from qsp_solve.operators.isometry import Isometry
 from qsp_solve.states.diagram import Diagram
-from qsp_solve.states.generators import echelon, entangled_groups, listed_terms
+from qsp_solve.states.generators import entangled_groups, listed_terms
 from qsp_solve.states.listed import State
 from qsp_solve.states.matrix_product import MatrixProduct
+from qsp_solve.states.positive import positive
 from qsp_solve.states.stabilizer import Stabilizer
 from qsp_solve.synthesis.devices.placing import placed_on
 from qsp_solve.synthesis.dont_cares.request import (
@@ -95,16 +96,3 @@ class FreePhasesRequest(DontCareRequest):
             state = listed_terms(state) if isinstance(state, Stabilizer) else state.to_state()
         image = np.abs(state.to_vector()).astype(complex)
         return Isometry(np.eye(1, len(image), dtype=complex), image[None], "of amplitudes")
-
-
-def positive(state: State | Diagram | Stabilizer) -> Any:
-    """The state with the same probabilities and no phases."""
-    if isinstance(state, State):
-        return State(state.bits, np.abs(state.amplitudes).astype(complex))
-    if isinstance(state, Diagram):
-        return replace(state, terminals=np.abs(state.terminals).astype(complex))
-    reduced = echelon(state)
-    keeps_bits = reduced.x.max(axis=1) == 0
-    if not (reduced.z[~keeps_bits].any() or reduced.signs[~keeps_bits].any()):
-        return state
-    return Stabilizer(reduced.x, reduced.z * keeps_bits[:, None], reduced.signs * keeps_bits)

@@ -1,16 +1,16 @@
 """A request for a state from another: undo the one, prepare the other, and refine the two."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from qsp_solve.core.arrays import Complexes
-from qsp_solve.core.circuit import Circuit
 from qsp_solve.job.candidate import Candidate
 from qsp_solve.job.problem import Problem
 from qsp_solve.operators.isometry import Isometry
+from qsp_solve.simulator.joining import in_turn, undone
 from qsp_solve.states.generators import listed_terms
 from qsp_solve.states.listed import State
 from qsp_solve.states.stabilizer import Stabilizer
@@ -40,7 +40,7 @@ class StartRequest(DontCareRequest):
         known = Candidate.joining(gates, [first.candidate, second.candidate])
         if problem := self._problem:
             return verify(problem, tidied(problem, self.refined(problem, known)))
-        circuit = undone_and_followed(first.circuit, second.circuit)
+        circuit = in_turn(undone(first.circuit), second.circuit)
         return Verified(circuit, first.error + second.error, known)
 
     def lower_bound(self) -> int:
@@ -73,13 +73,3 @@ def _vector(state: Any, plain: Verified) -> Complexes:
         vector = listed_terms(state).to_vector()
         return np.asarray(vector * np.exp(1j * np.angle(np.vdot(vector, vector_of(plain)))))
     return (state if isinstance(state, State) else state.to_state()).to_vector()
-
-
-def undone_and_followed(first: Circuit, second: Circuit) -> Circuit:
-    """Gate by gate, so that what the simulator found of each still holds."""
-    joined = second._with_gates(
-        np.append(first._controls[::-1], second._controls),
-        np.append(first._targets[::-1], second._targets),
-        np.vstack([0 - first._angles[::-1, [0, 2, 1]], second._angles]),
-    )
-    return replace(joined, global_phase=second.global_phase - first.global_phase)
