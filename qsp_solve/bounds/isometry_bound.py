@@ -10,10 +10,12 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from qsp_solve.bounds.cuts import CERTAIN, Cut, chosen_cuts, least_crossings
-from qsp_solve.core.arrays import Complexes, Floats, Ints
+from qsp_solve.bounds.links import certain_links
+from qsp_solve.core.arrays import Bools, Complexes, Floats, Ints
 from qsp_solve.mapping.coupling import Coupling
 from qsp_solve.runtime.work import MICROSECOND, MILLISECOND, NANOSECOND, steps_in
 from qsp_solve.states.bipartition import rank_within
+from qsp_solve.states.listed import State
 from qsp_solve.states.vectors import width_of
 
 WORK = 500 * MILLISECOND  # for all cuts together
@@ -50,6 +52,22 @@ def isometry_demands(
         if demand := _demand(sources, images, keeps_phases, side):
             demands[frozenset(side.tolist())] = demand
     return demands
+
+
+def dependence(indices: Ints, images: Complexes) -> Bools:
+    """For basis states as sources: the pairs of qubits that every circuit connects.
+
+    They are entangled in the last image, or one's state depends on the other's input.
+    """
+    width, rows = width_of(images[0]), np.full(images.shape[1], -1)
+    links, rows[indices] = certain_links(State.from_vector(images[-1]), 0.0), range(len(indices))
+    halves = (_across(images, np.array([qubit])) for qubit in range(width))
+    reduced = np.array([(own @ own.mT.conj()).reshape(len(own), -1) for own in halves])
+    for qubit in range(width):
+        others = rows[indices ^ 1 << qubit]
+        changes = np.abs(reduced - reduced[:, others])[:, others >= 0]
+        links[qubit] |= changes.max(axis=(1, 2), initial=0) > CERTAIN
+    return np.asarray(links | links.T)
 
 
 def _demand(sources: Complexes, images: Complexes, keeps_phases: bool, side: Ints) -> int:

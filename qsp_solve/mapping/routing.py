@@ -4,14 +4,17 @@ It keeps the order of the gates, which a wide state needs to stay sparse, and it
 qubit in |0> is cheaper to move and that the qubits of a preparation may start anywhere.
 """
 
+from itertools import pairwise
+
 import numpy as np
 
 from qsp_solve.core.arrays import Array, Ints
 from qsp_solve.core.circuit import HADAMARD_ANGLES, NO_CONTROL, Circuit
 from qsp_solve.core.gatelist import GateList
-from qsp_solve.core.matrices import H
+from qsp_solve.core.matrices import H, X
 from qsp_solve.mapping.coupling import Coupling
-from qsp_solve.mapping.router import Router, Swaps
+from qsp_solve.mapping.meeting import shortest_path
+from qsp_solve.mapping.router import CNOT, Router, Swaps
 
 
 def obeys(gates: GateList, coupling: Coupling) -> bool:
@@ -34,10 +37,12 @@ def route_operator(
     """The same unitary, and the wire on which each qubit ends: its own, if `restore`."""
     if obeys(gates, coupling):
         return gates, np.arange(gates.num_qubits)
-    router = Router(gates, coupling, ends_in_zeros=False)
-    if restore:
-        router.send_home()
-    return router.finished(), router.wires
+    if not restore:
+        router = Router(gates, coupling, ends_in_zeros=False)
+        return router.finished(), router.wires
+    controls, targets, sources = _in_place(gates, coupling)
+    arrays = controls, targets, np.concatenate([gates.arrays()[2], X[None]])[sources]
+    return GateList.of(gates.num_qubits, arrays, gates.phase), np.arange(gates.num_qubits)
 
 
 def route_verbatim(circuit: Circuit, coupling: Coupling) -> Circuit:
@@ -45,10 +50,26 @@ def route_verbatim(circuit: Circuit, coupling: Coupling) -> Circuit:
     gates = GateList.from_circuit(circuit)
     if obeys(gates, coupling):
         return circuit
-    router = Router(gates, coupling, ends_in_zeros=False)
-    router.send_home()
-    controls, targets, sources = router.columns()
+    controls, targets, sources = _in_place(gates, coupling)
     return circuit._with_gates(controls, targets, np.vstack([circuit._angles, [0, 0, 0]])[sources])
+
+
+def _in_place(gates: GateList, coupling: Coupling) -> Ints:
+    """As `Router.columns`: by swaps that are undone or, if that is cheaper, with no qubit moved."""
+    (router := Router(gates, coupling, ends_in_zeros=False)).send_home()
+    swapped, lengths = router.columns(), coupling.distances[tuple(gates.pairs().T)]
+    if np.count_nonzero(swapped[0] != NO_CONTROL) <= np.maximum(4 * lengths - 4, 1).sum():
+        return swapped
+    rows = []
+    for place, (control, target) in enumerate(np.transpose(gates.arrays()[:2]).tolist()):
+        if control == NO_CONTROL or coupling.linked[control, target]:
+            rows.append((control, target, place))
+            continue
+        # Down the path and up again adds the control to each qubit on it. All but one then lose it.
+        path = shortest_path(coupling.distances, control, target).tolist()
+        steps = [(a, b, CNOT) for a, b in pairwise(path)]
+        rows += steps[:0:-1] + steps + steps[-2:0:-1] + steps[:-1]
+    return np.array(rows, np.int64).T.copy()
 
 
 def oriented(gates: GateList, coupling: Coupling) -> GateList:

@@ -1,19 +1,22 @@
 """Makes a preparation controlled, without controlling any of its gates.
 
 Where the control is 1, the circuit runs as it is. Where it is 0, the same gates run, and the qubits
-are kept in a product state: a CNOT keeps one if its control is |0> or |1>, or its target |+> or
-|->. If neither holds, one CNOT from the control resets a qubit to such a state, by a reflection
-that acts only where the control is 0. Last, each qubit is reset to |0>. A beam search chooses the
-resets. So a GHZ state takes one CNOT more, and no circuit more than twice its own, plus its width.
+are kept in a product state. Each run of CNOTs on one pair has some state of either qubit for which
+it entangles nothing, such as a control in |0>. If the qubits are in no such state, one CNOT from
+the control resets one of them, by a reflection that acts only where the control is 0. Last, each
+qubit is reset to |0>. A beam search chooses the resets. So a GHZ state takes one CNOT more, and no
+circuit more than twice its own, plus its width.
 """
 
 import cmath
 import math
 from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+from qsp_solve.core.arrays import Complexes
 from qsp_solve.core.circuit import NO_CONTROL
 from qsp_solve.core.gatelist import GateList
 from qsp_solve.core.matrices import H, X, dagger, from_entries
@@ -46,35 +49,106 @@ class Branch(NamedTuple):
     def reset(self, place: int, qubit: int, wanted: Vector) -> "Branch":
         """To the phase that a reflection gives."""
         start, vectors = self.vectors[qubit], self.vectors.copy()
-        phase = cmath.exp(1j * cmath.phase(wanted[0] * start[0] + wanted[1] * start[1]))
+        overlap = wanted[0].conjugate() * start[0] + wanted[1].conjugate() * start[1]
+        phase = cmath.exp(1j * cmath.phase(overlap))
         vectors[qubit] = end = phase * wanted[0], phase * wanted[1]
         return Branch(self.resets + 1, vectors, Reset(place, qubit, start, end, self.last))
 
 
 def controlled(gates: GateList, work: Work) -> GateList:
-    """The control is one more qubit, above the others."""
+    """The control is a further, last qubit. Both ends are all zeros, so either may lead."""
+    forwards = _controlled(gates, work / 2)
+    if not work:
+        return forwards
+    return min(forwards, _controlled(gates.inverse(), work / 2).inverse(), key=GateList.cost)
+
+
+def _controlled(gates: GateList, work: Work) -> GateList:
     controls, targets, matrices = gates.arrays()
     width, slack = gates.num_qubits, EXACT / (gates.cnots + gates.num_qubits) + 1e-15
     most = min(max(steps_in(work, GATE_WORK * (len(targets) + 1)), 1), MAX_BRANCHES)
     branches, free_from = [Branch(0, [ZERO] * width, None)], [0] * width
-    for place, (control, target, (a, b, c, d)) in enumerate(
-        zip(controls.tolist(), targets.tolist(), matrices.reshape(-1, 4).tolist(), strict=True)
-    ):
+    for places in _steps(controls.tolist(), targets.tolist()):
+        control, target = controls.item(places[0]), targets.item(places[0])
         if control == NO_CONTROL:
+            (a, b), (c, d) = matrices[places[0]].tolist()
             for _, vectors, _ in branches:
                 x, y = vectors[target]
                 vectors[target] = a * x + b * y, c * x + d * y
         else:
+            ways = partial(_through_a_run, _matrix(gates, places)) if places[1:] else _through
             grown = [
-                after
-                for branch in branches
-                for after in _through(branch, control, target, free_from, slack)
+                new for old in branches for new in ways(old, control, target, free_from, slack)
             ]
             branches = _best(grown, most) if len(grown) > len(branches) else grown
-            free_from[control] = place + 1
-        free_from[target] = place + 1
+            free_from[control] = places[-1] + 1
+        free_from[target] = places[-1] + 1
     ends = (_at_zero(branch, free_from, slack) for branch in branches)
     return _with_resets(gates, min(ends, key=lambda branch: branch.resets))
+
+
+def _steps(controls: list[int], targets: list[int]) -> list[list[int]]:
+    """The places of each run on one pair, from its first CNOT to its last; and of other gates."""
+    steps, runs, since = list[list[int]](), dict[int, list[int]](), dict[int, list[list[int]]]()
+    for place, (control, target) in enumerate(zip(controls, targets, strict=True)):
+        if control == NO_CONTROL:
+            steps.append([place])
+            since.setdefault(target, []).append(steps[-1])
+            continue
+        between = since.pop(control, []) + since.pop(target, [])
+        if (run := runs.get(control)) and run is runs.get(target):
+            run += [*(step.pop() for step in between), place]
+        else:
+            steps.append([place])
+            runs[control] = runs[target] = steps[-1]
+    return [step for step in steps if step]
+
+
+def _matrix(gates: GateList, places: list[int]) -> Complexes:
+    """With the axes: the first CNOT's control and target after the run, and those before it."""
+    controls, targets, matrices = (own[places] for own in gates.arrays())
+    matrix = np.eye(4, dtype=complex).reshape(2, 2, 4)
+    for control, target, gate in zip(controls, targets, matrices, strict=True):
+        view = matrix if target == targets[0] else matrix.swapaxes(0, 1)
+        view[int(control != NO_CONTROL) :] = gate @ view[int(control != NO_CONTROL) :]
+    return matrix.reshape(2, 2, 2, 2)
+
+
+def _through_a_run(
+    matrix: Complexes, branch: Branch, first: int, second: int, free_from: list[int], slack: float
+) -> Iterator[Branch]:
+    """A product is a matrix with no determinant, which is a quadratic form in either qubit."""
+    u, v = np.array([branch.vectors[first], branch.vectors[second]], complex)
+    options = [branch]
+    if abs(_determinant(matrix @ v @ u)) > slack:
+        options = [
+            branch.reset(free_from[qubit], qubit, wanted)
+            for qubit, halves in ((first, matrix @ v), (second, u @ matrix))
+            for wanted in _roots(halves[..., 0], halves[..., 1], slack)
+        ]
+    for option in options:
+        pair = matrix @ option.vectors[second] @ option.vectors[first]
+        row = pair[np.abs(pair).sum(axis=1).argmax()]
+        row = row / np.linalg.norm(row)
+        option.vectors[first], option.vectors[second] = (pair @ row.conj()).tolist(), row.tolist()
+        yield option
+
+
+def _roots(zero: Complexes, one: Complexes, slack: float) -> list[Vector]:
+    """The two unit vectors (x, y) for which x zero + y one has no determinant."""
+    a, c = _determinant(zero), _determinant(one)
+    b = _determinant(zero + one) - a - c
+    a, b, c = (0j if abs(own) <= slack else own for own in (a, b, c))
+    root = cmath.sqrt(b * b - 4 * a * c)
+    q = -max(b + root, b - root, key=abs) / 2
+    found = [
+        (x / size, y / size) for x, y in ((c, q), (q, a)) if (size := math.hypot(abs(x), abs(y)))
+    ]
+    return found or [ZERO]
+
+
+def _determinant(pair: Complexes) -> complex:
+    return complex(pair[0, 0] * pair[1, 1] - pair[0, 1] * pair[1, 0])
 
 
 def _through(

@@ -56,6 +56,18 @@ def rotation(condition: Condition, angle: float) -> Multiplexor:
     return Multiplexor(np.array(list(condition))[steps], ry(angles))
 
 
+def flip_up_to_phases(condition: Condition) -> Multiplexor:
+    """Flips a basis state where the condition holds, and gives the others phases.
+
+    One part of the controls turns the z axis to x, and the other gives a half turn about it.
+    """
+    if len(condition) < 2:
+        return half_turn(condition, IDENTITY)
+    first, second = _split(condition, _merge_split(len(condition))[1])
+    outer = half_turn(first, ry(-math.pi / 4))
+    return outer.then(half_turn(second, H), outer.inverse())
+
+
 def half_turn(condition: Condition, frame: Complexes) -> Multiplexor:
     """A conditional half turn about the axis that `frame` sends x to, up to phase."""
     if len(condition) > 1:

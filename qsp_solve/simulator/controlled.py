@@ -97,22 +97,36 @@ def _angles_of(gates: Complexes) -> tuple[Floats, float]:
 
 
 def _as_a_product(circuit: Circuit) -> tuple[complex, float]:
-    """The amplitude of all zeros, and a bound on the norm of the rest, if no CNOT entangles."""
+    """The amplitude of all zeros, and a bound on the norm of the rest.
+
+    The state is cut back to a product after each run of gates on one pair.
+    """
     vectors, lost = [IDENTITY[0]] * circuit.num_qubits, 0.0
-    for control, target, gate in zip(
-        circuit._controls.tolist(),
-        circuit._targets.tolist(),
-        matrices_of(circuit._angles),
-        strict=True,
-    ):
-        if control == NO_CONTROL:
+    partners, pairs = dict[int, int](), dict[int, Complexes]()  # each has its own qubit first
+
+    def split(qubit: int) -> float:
+        if (other := partners.pop(qubit, None)) is None:
+            return 0.0
+        pair = pairs[partners.pop(other)]
+        row = pair[np.abs(pair).sum(axis=1).argmax()]
+        vectors[other] = row / np.linalg.norm(row)
+        vectors[qubit] = pair @ vectors[other].conj()
+        return float(np.linalg.norm(pair - np.outer(vectors[qubit], vectors[other])))
+
+    wires = zip(circuit._controls.tolist(), circuit._targets.tolist(), strict=True)
+    for (control, target), gate in zip(wires, matrices_of(circuit._angles), strict=True):
+        if control != NO_CONTROL:
+            if partners.get(control) != target:
+                lost += split(control) + split(target)
+                partners[control], partners[target] = target, control
+                pairs[control] = np.outer(vectors[control], vectors[target])
+                pairs[target] = pairs[control].T
+            pairs[control][1] = pairs[control][1, ::-1].copy()
+        elif target in partners:
+            pairs[target][:] = gate @ pairs[target]
+        else:
             vectors[target] = gate @ vectors[target]
-            continue
-        (zero, one), own = vectors[control], vectors[target]
-        pair = np.array([zero * own, one * own[::-1]])
-        vectors[target] = own if abs(zero) > abs(one) else own[::-1]
-        vectors[control] = pair @ vectors[target].conj() / np.vdot(own, own)
-        lost += float(np.linalg.norm(pair - vectors[control][:, None] * vectors[target]))
+    lost += sum(map(split, range(circuit.num_qubits)))
     zeros, ones = np.array(vectors).T
     amplitude = zeros.prod() * np.exp(1j * circuit.global_phase)
     return complex(amplitude), lost + float(np.linalg.norm(ones))

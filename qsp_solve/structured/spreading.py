@@ -78,6 +78,14 @@ def shallowest_spread(
     return best
 
 
+def spread_from(
+    coupling: Coupling, root: int, comes_back: bool, rng: np.random.Generator
+) -> Spread:
+    """One tree over a connected coupling."""
+    appeal = coupling.distances[root].astype(float)
+    return _trial(coupling.linked, root, len(appeal), comes_back, 0.0, appeal, rng)
+
+
 def _trial(
     linked: Bools,
     root: int,

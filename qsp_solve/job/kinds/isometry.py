@@ -1,8 +1,9 @@
 """Sources with their images. What the circuit does to other states is free."""
 
-from qsp_solve.bounds.isometry_bound import isometry_lower_bound
+from qsp_solve.bounds.isometry_bound import dependence, isometry_lower_bound
 from qsp_solve.bounds.state_bound import distribution_lower_bound
 from qsp_solve.core.circuit import Circuit
+from qsp_solve.core.graphs import connected_groups
 from qsp_solve.core.options import Effort
 from qsp_solve.job.candidate import Candidate
 from qsp_solve.job.kinds.listed import routed_preparation
@@ -15,14 +16,18 @@ from qsp_solve.states.listed import State
 
 
 def _lower_bound(problem: Problem[Isometry]) -> int:
-    """Each argument holds with clean ancillas too, where every pair is allowed."""
     goal = problem.goal
     if goal.free == "of amplitudes":
         return distribution_lower_bound(State.from_vector(goal.images[0]), problem.infidelity)
     if problem.infidelity:
         return 0
     keeps_phases, expired = goal.free == "none", problem.deadline.expired
-    return isometry_lower_bound(goal.sources, goal.images, keeps_phases, problem.coupling, expired)
+    bound = isometry_lower_bound(goal.sources, goal.images, keeps_phases, problem.coupling, expired)
+    if goal.indices is None or goal.num_qubits == 1:
+        return bound
+    return max(
+        bound, goal.num_qubits - len(connected_groups(dependence(goal.indices, goal.images)))
+    )
 
 
 def _routed(problem: Problem[Isometry], found: Candidate, effort: Effort) -> Candidate:

@@ -18,7 +18,7 @@ from qsp_solve.simulator.isometry import images_under
 from qsp_solve.states.vectors import as_matrix, basis_rows
 
 NAME = "cosine-sine"
-LEAF_WORK = by_effort(fast=1, normal=100, high=800)  # for all the leaves together
+LEAF_WORK = by_effort(fast=1, normal=50, high=800)  # for all the leaves together
 
 
 def decomposition(job: Job[Isometry]) -> Iterator[Candidate]:

@@ -20,6 +20,8 @@ from qsp_solve.core.arrays import (
     to_indices,
 )
 from qsp_solve.core.gatelist import GateList
+from qsp_solve.core.matrices import IDENTITY
+from qsp_solve.core.multiplexor import Multiplexor
 from qsp_solve.core.tolerances import EXACT
 from qsp_solve.job.candidate import Candidate
 from qsp_solve.job.job import Job
@@ -29,6 +31,7 @@ from qsp_solve.methods.sparse.dependency import ESOP_WORK, flipping
 from qsp_solve.operators.isometry import NOISE, Isometry
 from qsp_solve.operators.parity_networks import partial_diagonal
 from qsp_solve.operators.young import single_target_gates
+from qsp_solve.reduction.commutator import flip_up_to_phases
 from qsp_solve.reduction.multiplexors import bloch_points, care_rows
 from qsp_solve.reduction.row_action import RowAction
 from qsp_solve.runtime.work import MILLISECOND, by_effort, steps_in
@@ -100,34 +103,33 @@ def segments(job: Job[Isometry]) -> Iterator[Candidate]:
     )
     for turn in range(min(1 + tries // width, MOST_ORDERS[job.effort])):
         order = rng.permutation(width) if turn else np.arange(width)[::-1]
-        ends = list(_greedily(start, wanted, order, job, is_by_rows=not turn))
+        ends = list(_greedily(start, wanted, order, job, turn))
         if ends and ends[0] is start and len(support) > len(rows):
             return  # no segment fits
         for end in ends:
             if len(end.support) == len(rows):
                 yield from _finished(_by_young(end, goal.indices, order, job), goal)
-            elif not turn and not job.problem.is_remainder:
+            elif not turn and end is ends[-1] and not job.problem.is_remainder:
                 yield _with_the_rest(end, goal, job)
         if job.should_stop():
             return
 
 
 def _greedily(
-    images: Images, wanted: Bits, order: Ints, job: Job[Isometry], is_by_rows: bool
+    images: Images, wanted: Bits, order: Ints, job: Job[Isometry], turn: int
 ) -> Iterator[Images]:
-    """As far as each segment can give its qubit the source's value. The last may keep the signs."""
+    """As far as each segment can give its qubit the source's value.
+
+    The cheapest segment may leave the dearest phases, so the last is tried in each form.
+    """
     while targets := [q for q in order.tolist() if images.differs(q, wanted[q])]:
         steps = filter(None, (images.step_to(target, wanted[target]) for target in targets))
-        step = min(steps, key=_care_rows, default=None) if is_by_rows else next(steps, None)
-        if not step or not (action := _action(step, images.gates.num_qubits, job)):
+        step = next(steps, None) if turn else min(steps, key=_care_rows, default=None)
+        if not step or not (actions := _actions(step, len(wanted), job)):
             break
-        values = wanted[step.target]
-        if len(targets) == 1 and job.goal.free == "none" and not values.any():
-            bits = to_bits(step.patterns, len(wanted))
-            vectors = step.vectors * np.exp(-1j * common_phase(step.vectors))
-            if signed := multiplexors_for(job).to_zero_with_signs(bits, vectors):
-                yield images.after(step, signed, values)
-        images = images.after(step, action, values)
+        for action in actions[1:] if len(targets) == 1 and job.goal.free == "none" else ():
+            yield images.after(step, action, wanted[step.target])
+        images = images.after(step, actions[0], wanted[step.target])
         if images.gates.cnots >= job.ceiling or job.should_stop():
             return
     yield images
@@ -138,17 +140,20 @@ def _care_rows(step: Step) -> int:
     return len(care_rows(bits, bloch_points(step.vectors))[1])
 
 
-def _action(step: Step, width: int, job: Job[Isometry]) -> RowAction | None:
-    """By the segment solver or, for a Boolean function, by its ESOP if that is cheaper."""
-    bits = to_bits(step.patterns, width)
-    action = multiplexors_for(job).to_zero(bits, step.vectors)
-    if np.count_nonzero(step.vectors) > len(step.vectors) or (action and action.cnots <= 1):
-        return action
-    table = np.vstack([bits, (step.vectors[:, 1] != 0).astype(np.uint8)])
-    relation = find_relation(table, width, np.arange(width), ESOP_WORK[job.effort], job.deadline)
-    assert relation
-    by_cubes = RowAction.of(flipping(relation).placed(step.target, relation.support), bits)
-    return action if action and action.cnots <= by_cubes.cnots else by_cubes
+def _actions(step: Step, width: int, job: Job[Isometry]) -> list[RowAction]:
+    """The cheapest first: by the segment solver and, for a Boolean function, by its ESOP."""
+    bits, solver = to_bits(step.patterns, width), multiplexors_for(job)
+    found = [solver.to_zero(bits, step.vectors)]
+    if job.goal.free == "none":
+        real = step.vectors * np.exp(-1j * common_phase(step.vectors))
+        found.append(solver.to_zero_with_signs(bits, real))
+    if np.count_nonzero(step.vectors) == len(step.vectors):
+        table, work = np.vstack([bits, step.vectors[:, 1] != 0]), ESOP_WORK[job.effort]
+        if relation := find_relation(table, width, np.arange(width), work, job.deadline):
+            flips = (flip_up_to_phases(cube.condition()) for cube in relation.cubes)
+            for own in (flipping(relation), Multiplexor.uncontrolled(IDENTITY).then(*flips)):
+                found.append(RowAction.of(own.placed(step.target, relation.support), bits))
+    return sorted(filter(None, found), key=lambda action: action.cnots)
 
 
 def _by_young(images: Images, sources: Ints, order: Ints, job: Job[Isometry]) -> Images | None:
@@ -165,9 +170,9 @@ def _by_young(images: Images, sources: Ints, order: Ints, job: Job[Isometry]) ->
         values = bits[place] ^ flips[to_indices(bits)]
         step = images.step_to(int(live[place]), values)
         assert step
-        if not (action := _action(step, width, job)):
+        if not (actions := _actions(step, width, job)):
             return None
-        images = images.after(step, action, values)
+        images = images.after(step, actions[0], values)
         if images.gates.cnots >= job.ceiling or job.should_stop():
             return None
     return images

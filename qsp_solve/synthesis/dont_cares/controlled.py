@@ -1,15 +1,19 @@
 """A request for a state under a control: a plain circuit made controlled, and then refined."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from qsp_solve.bounds.control_bound import qubits_not_at_zero
+from qsp_solve.core.arrays import Complexes
+from qsp_solve.core.cost import Cost
 from qsp_solve.core.limits import MAX_DENSE_QUBITS
 from qsp_solve.job.candidate import Candidate
 from qsp_solve.mapping.coupling import Coupling
-from qsp_solve.mapping.routing import oriented
+from qsp_solve.mapping.routing import oriented, route_operator
+from qsp_solve.methods.registry import METHODS
 from qsp_solve.operators.controlling import controlled
 from qsp_solve.operators.isometry import Isometry
 from qsp_solve.runtime.work import by_effort
@@ -18,6 +22,8 @@ from qsp_solve.simulator.controlled import controlled_distance
 from qsp_solve.states.diagram import Diagram, listed
 from qsp_solve.states.listed import State, is_symmetric
 from qsp_solve.states.stabilizer import Stabilizer
+from qsp_solve.structured.spreading import spread_from
+from qsp_solve.structured.trees import TreeState
 from qsp_solve.synthesis.choice import AUTO
 from qsp_solve.synthesis.circuits.general import _on_the_coupling
 from qsp_solve.synthesis.dont_cares.request import (
@@ -26,10 +32,12 @@ from qsp_solve.synthesis.dont_cares.request import (
     candidate_of,
     vector_of,
 )
+from qsp_solve.synthesis.driver import first_round
 from qsp_solve.synthesis.results import Verified
 from qsp_solve.synthesis.ties import tidied
 
 NAME = "resets"
+CONSTRUCTIONS = ("family", "cardinality-reduction", "qubit-reduction", "steiner")
 WORK = by_effort(fast=0.02, normal=0.5, high=10)  # to choose them
 DENSE = 1 / 32  # of 2^n CNOTs; a wide state with more is worth the Schmidt split
 NO_PHASE = "a stabilizer state has no phase, so the control's is arbitrary; a vector would fix it"
@@ -47,14 +55,20 @@ class ControlledRequest(DontCareRequest):
         width = self.state.num_qubits
         inner = self.coupling.to_search_on(np.arange(width))
         plain = self.plain(self.state, inner, self.infidelity)
-        known = [self._controlled(own) for own in self._plain_circuits(plain, inner)]
+        known = [self._controlled(candidate_of(plain))]
+        is_exact = not self.infidelity and not isinstance(self.state, Stabilizer)
+        if self.choice is AUTO and is_exact and not self.options.deadline.expired():
+            known += map(self._controlled, self._others(inner, self._routed(known[0]).cnots))
+        if not inner.is_complete and _is_symmetric(self.state):  # it may begin at the other end
+            backwards = np.append(np.arange(width)[::-1], width)
+            known += [own.rerouted(own.gates.on(backwards, width + 1)) for own in known]
         is_dense = width <= MAX_DENSE_QUBITS and plain.circuit.cnots > DENSE * (1 << width)
         if is_narrow := width <= MAX_REFINED_QUBITS or is_dense:
             problem = self.problem(Isometry.of_controlled(self._vector(plain)))
             best = tidied(problem, self.refined(problem, *known))
             circuit = oriented(best.gates, self.coupling).to_circuit()
         else:
-            best = min(known, key=lambda own: own.cost.rank(self.options.objective))
+            best = min(known, key=lambda own: self._routed(own).rank(self.options.objective))
             circuit = best.gates.to_circuit()
         error = controlled_distance(circuit, self.state)
         require_small(error, best.name, TOLERANCE + distance_at(self.infidelity))
@@ -77,24 +91,37 @@ class ControlledRequest(DontCareRequest):
         is_narrow = self.state.num_qubits <= MAX_REFINED_QUBITS
         return is_narrow and isinstance(self.state, State | Diagram)
 
-    def _vector(self, plain: Verified) -> Any:
+    def _vector(self, plain: Verified) -> Complexes:
         if self.infidelity or isinstance(self.state, Stabilizer):
             return vector_of(plain)
         state = self.state
-        return (state if isinstance(state, State) else state.to_state()).truncated().to_vector()
+        return np.asarray((state if isinstance(state, State) else state.to_state()).to_vector())
 
-    def _plain_circuits(self, plain: Verified, inner: Coupling) -> list[Candidate]:
-        """All of one state. A quick one has more CNOTs, but often needs far fewer resets."""
-        found, state = [candidate_of(plain)], self.state
-        if self.infidelity or isinstance(state, Stabilizer) or self.options.deadline.expired():
-            return found
-        if self.options.effort != "fast" and self.choice is AUTO:
-            found.append(candidate_of(self._quick().plain(state, inner)))
-        if not inner.is_complete and isinstance(state, State) and is_symmetric(state):
-            backwards = np.arange(state.num_qubits)[::-1]
-            found += [own.rerouted(own.gates.on(backwards, len(backwards))) for own in found]
-        return found
+    def _others(self, inner: Coupling, limit: int) -> Iterator[Candidate]:
+        """Quick constructions have more CNOTs than the best circuit, but need far fewer resets."""
+        problem = AUTO.problem_for(self.state, self._quick().options, inner)
+        problem, state = replace(problem, limit=limit, is_logged=False), problem.goal
+        for entry in (METHODS[name] for name in CONSTRUCTIONS):
+            if problem.kind in entry.takes and entry.reach(job := first_round(problem)):
+                yield from job.running(entry.load())
+        # On a graph, resets are cheapest next to the control, so a tree had best begin there.
+        shape = TreeState.of(state) if isinstance(state, State) else None
+        if shape and self.coupling.is_connected and not self.coupling.is_complete:
+            root, rng = int(self.coupling.linked[-1].argmax()), np.random.default_rng(0)
+            steps = spread_from(inner, root, shape.comes_back, rng).steps
+            yield Candidate.of(shape.circuit(steps), shape.name)
+
+    def _routed(self, found: Candidate) -> Cost:
+        if not self.coupling.connects(found.gates.pairs()):
+            raise self.disconnected()
+        return route_operator(found.gates, self.coupling)[0].cost()
 
     def _controlled(self, plain: Candidate) -> Candidate:
         work = 0 if self.options.deadline.expired() else WORK[self.options.effort]
         return plain.then(controlled(plain.gates, work), NAME)
+
+
+def _is_symmetric(state: Any) -> bool:
+    if isinstance(state, Diagram):
+        return bool(state.family and state.family.name == "dicke")
+    return isinstance(state, State) and is_symmetric(state)
