@@ -1,7 +1,7 @@
 """A request for a state under a control: a plain circuit made controlled, and then refined."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
