@@ -1,12 +1,13 @@
-"""Lets Qiskit's `transpile` use qsp-solve for `StatePreparation` and `Initialize`."""
+"""Lets Qiskit's `transpile` use qsp-solve for `StatePreparation`, `Initialize` and `Isometry`."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from qiskit import QuantumCircuit
-from qiskit.circuit.library import StatePreparation
+from qiskit.circuit.library import Isometry, StatePreparation
 from qiskit.transpiler.passes.synthesis.plugin import HighLevelSynthesisPlugin
 
 from qsp_solve.core.errors import InputError
@@ -14,7 +15,8 @@ from qsp_solve.core.errors import InputError
 if TYPE_CHECKING:
     from qsp_solve.core.result import Result
 
-PASSED_ON = ("method", "objective", "effort", "time_limit", "seed", "fidelity")
+FOR_ISOMETRIES = ("objective", "effort", "time_limit", "seed")
+PASSED_ON = (*FOR_ISOMETRIES, "method", "fidelity")
 
 
 class StatePreparationPlugin(HighLevelSynthesisPlugin):  # type: ignore[misc]
@@ -33,10 +35,9 @@ class StatePreparationPlugin(HighLevelSynthesisPlugin):  # type: ignore[misc]
         qubits: Any = None,
         **options: Any,
     ) -> QuantumCircuit | None:
-        tracker, inputs = options.get("qubit_tracker"), options.get("input_qubits")
-        if not isinstance(high_level_object, StatePreparation) or tracker is None or inputs is None:
+        if not isinstance(high_level_object, StatePreparation):
             return None
-        if not all(tracker.is_qubit_clean(qubit) for qubit in inputs):
+        if not _are_clean(range(high_level_object.num_qubits), options):
             return None
         # A label or an integer has fewer parameters. It is a product state, and takes no CNOT.
         is_vector = len(high_level_object.params) == 1 << high_level_object.num_qubits
@@ -46,16 +47,66 @@ class StatePreparationPlugin(HighLevelSynthesisPlugin):  # type: ignore[misc]
 
         chosen = {name: options[name] for name in PASSED_ON if name in options}
         state = [complex(a) for a in high_level_object.params]
-        for edges in _edge_options(coupling_map, target, qubits):
-            with suppress(InputError):  # such as a device with no room: Qiskit will say so
-                return _unplaced(prepare(state, **chosen, **edges), options, qubits is not None)
-        return _unplaced(
-            prepare(state, **chosen), options, qubits is not None and coupling_map is not None
-        )
+        return _best_fit(partial(prepare, state, **chosen), coupling_map, target, qubits, options)
+
+
+class IsometryPlugin(HighLevelSynthesisPlugin):  # type: ignore[misc]
+    """The plugin `isometry.qsp_solve`. It takes the options in FOR_ISOMETRIES.
+
+    It declines unless the qubits that the isometry adds to its inputs are known to be zero. The
+    instruction's ancillas, clean or dirty, are left alone.
+    """
+
+    def run(
+        self,
+        high_level_object: Any,
+        coupling_map: Any = None,
+        target: Any = None,
+        qubits: Any = None,
+        **options: Any,
+    ) -> QuantumCircuit | None:
+        if not isinstance(high_level_object, Isometry):  # an inverse may have the name too
+            return None
+        matrix = high_level_object.iso_data
+        width, num_inputs = (size.bit_length() - 1 for size in matrix.shape)
+        if not _are_clean(range(num_inputs, width), options):
+            return None
+        from qsp_solve.api.synthesize_isometry import synthesize_isometry
+        from qsp_solve.formats.isometries import as_isometry
+
+        try:
+            as_isometry(matrix, None, "kept", "little")
+        except InputError:  # too large, or only roughly an isometry
+            return None
+        chosen = {name: options[name] for name in FOR_ISOMETRIES if name in options}
+        synthesize = partial(synthesize_isometry, matrix, **chosen)
+        found = _best_fit(synthesize, coupling_map, target, qubits and qubits[:width], options)
+        whole = QuantumCircuit(high_level_object.num_qubits)
+        return None if found is None else whole.compose(found)
+
+
+def _are_clean(places: range, options: dict[str, Any]) -> bool:
+    tracker, inputs = options.get("qubit_tracker"), options.get("input_qubits")
+    if tracker is None or inputs is None:
+        return False
+    return all(tracker.is_qubit_clean(inputs[place]) for place in places)
+
+
+def _best_fit(
+    synthesize: Callable[..., "Result"],
+    coupling_map: Any,
+    target: Any,
+    qubits: Any,
+    options: dict[str, Any],
+) -> QuantumCircuit | None:
+    for edges in _edge_options(coupling_map, target, qubits):
+        with suppress(InputError):  # such as a device with no room: Qiskit will say so
+            return _unplaced(synthesize(**edges), options, qubits is not None)
+    return _unplaced(synthesize(), options, qubits is not None and coupling_map is not None)
 
 
 def _edge_options(coupling_map: Any, target: Any, qubits: Any) -> Iterator[dict[str, Any]]:
-    """Arguments for `prepare`, the most telling first.
+    """Arguments for the synthesis, the most telling first.
 
     Before its layout, Qiskit gives no `qubits`. We then return a circuit that fits some place, for
     Qiskit's own layout to find again. Afterwards, only the edges among the qubits may be used.

@@ -5,10 +5,8 @@ from concurrent.futures import Executor
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
-from qsp_solve.core.errors import InputError, quoted, require_known
-from qsp_solve.core.options import PHASES, infidelity_of, require_cap
+from qsp_solve.core.errors import InputError
+from qsp_solve.core.options import infidelity_of, require_cap, require_one_freedom
 from qsp_solve.core.result import Result
 from qsp_solve.formats.couplings import as_coupling
 from qsp_solve.formats.devices import device_or_none
@@ -92,7 +90,7 @@ def prepare(
         max_cnots = require_cap(max_cnots, fidelity)
         if callable(method):
             raise InputError("max_cnots cannot steer a function given as the method; use fidelity")
-    _require_one_freedom(controlled, start, phases)
+    require_one_freedom(controlled, start, phases)
     with options.deadline.catching_interrupt(), one_blas_thread():
         chip = device_or_none(device, coupling)
         reading = read_state(
@@ -118,14 +116,3 @@ def prepare(
             result = request.solved(infidelity) if max_cnots is None else request.within(max_cnots)
             notes += (FREE_PHASES,) if probabilities and result.status != "optimal" else ()
     return replace(result, notes=notes + result.notes)
-
-
-def _require_one_freedom(controlled: object, start: object, phases: str) -> None:
-    require_known("choice of phases", phases, PHASES)
-    if not isinstance(controlled, bool | np.bool_):
-        raise InputError(f"controlled is {quoted(controlled)}; give True or False")
-    given = {"controlled": controlled, "start": start is not None, "free phases": phases == "free"}
-    if len(names := [name for name, is_given in given.items() if is_given]) > 1:
-        raise InputError(
-            f"{names[0]} cannot be combined with {names[1]}; drop one, or use synthesize_isometry"
-        )

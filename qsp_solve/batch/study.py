@@ -60,6 +60,8 @@ def require_valid(options: dict[str, Any]) -> None:
     """Refuse bad options of `prepare` at no cost. A user's own method is not called for it."""
     is_own = callable(options.get("method")) and options.get("max_cnots") is None
     checked: dict[str, Any] = options | {"method": "auto"} if is_own else options
+    if checked.get("start") is not None:
+        checked = checked | {"start": [1, 0]}
     prepare([1, 0], **checked)
 
 

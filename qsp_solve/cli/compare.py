@@ -7,6 +7,7 @@ import typer
 from qsp_solve.cli import options
 from qsp_solve.cli.groups import with_groups
 from qsp_solve.cli.reporting import Reporting, connections_read
+from qsp_solve.cli.specifying import Columns, Freedom, sources_in
 from qsp_solve.core.errors import InputError
 
 app = typer.Typer(
@@ -100,20 +101,28 @@ def methods(
     time_limit: Limit = 60,
     seed: options.Seed = 0,
     *,
+    freedom: Freedom,
+    columns: Columns,
     reporting: Reporting,
 ) -> None:
-    """Methods side by side on states."""
-    from qsp_solve.compare.inputs import named_states
-    from qsp_solve.compare.methods import DEFAULT_METHODS, methods_study
+    """Methods side by side on states, or with --isometry on matrices."""
+    from qsp_solve.compare import isometries
+    from qsp_solve.compare.inputs import named_isometries, named_states
+    from qsp_solve.compare.methods import DEFAULT_METHODS, isometries_study, methods_study
 
+    reading = options.Reading(probabilities=probabilities)
+    chosen = {"objective": objective, "effort": effort, "time_limit": time_limit, "seed": seed}
+    if columns.are_meant(freedom, reading):
+        goals = named_isometries(states, sources_in(columns.sources), freedom.phases)
+        reporting.run(
+            lambda: isometries_study(goals, method or isometries.DEFAULT_METHODS, **chosen)
+        )
+    chosen |= freedom.keywords(reading)
     reporting.run(
         lambda: methods_study(
-            named_states(states, probabilities),
+            named_states(states, probabilities, chosen.get("start")),
             method or DEFAULT_METHODS,
-            objective=objective,
-            effort=effort,
-            time_limit=time_limit,
-            seed=seed,
+            **chosen,
         )
     )
 

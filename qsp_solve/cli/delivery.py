@@ -1,8 +1,9 @@
 """Hands a result to the user: as a file, as JSON, as a drawing or as a summary."""
 
+import math
 import sys
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -52,7 +53,27 @@ class Delivery:
     def is_for_a_person(self) -> bool:
         return not self.as_json and self.output != "-"
 
-    def result(self, result: "Result", *details: str) -> None:
+    @property
+    def file_format(self) -> str | None:
+        from qsp_solve.formats.results import FORMAT_OF_SUFFIX
+
+        by_suffix = self.output and FORMAT_OF_SUFFIX.get(Path(self.output).suffix.lower(), "qasm2")
+        return self.output_format or by_suffix or None
+
+    def with_dont_cares(self, result: "Result", *details: str) -> None:
+        """Such a circuit is part of a larger one, where its phase and its inputs' wires count."""
+        from qsp_solve.core.qasm import NO_PHASE
+
+        phase = math.remainder(result.circuit.global_phase, math.tau)
+        if self.file_format in ("qasm2", "stim") and abs(phase) > NO_PHASE:
+            note = (
+                f"this format drops the global phase {phase:.6g}, which matters if you put the "
+                "whole circuit under a control; qasm3 and json keep it"
+            )
+            result = replace(result, notes=(*result.notes, note))
+        self.result(result, *details, ends="start and end")
+
+    def result(self, result: "Result", *details: str, ends: str = "end") -> None:
         from qsp_solve.formats.results import result_fields
 
         noun = "CNOT" if result.circuit._entangler == "cx" else "B gate"
@@ -64,7 +85,7 @@ class Delivery:
             *([f"optimal within: {result.optimal_within}"] if result.optimal_within else []),
             *(f"ancilla: qubit {qubit}, which ends in |0>" for qubit in result.ancillas),
             *(
-                [f"layout: the qubits end on the wires {list(result.layout)}"]
+                [f"layout: the qubits {ends} on the wires {list(result.layout)}"]
                 if result.layout
                 else []
             ),
@@ -83,12 +104,9 @@ class Delivery:
     def send(
         self, result: Any, fields: Callable[[], dict[str, Any]], summary: Callable[[], list[str]]
     ) -> None:
-        from qsp_solve.formats.results import FORMAT_OF_SUFFIX, circuit_text, to_json
+        from qsp_solve.formats.results import circuit_text, to_json
 
-        if self.output:
-            kind = self.output_format or FORMAT_OF_SUFFIX.get(
-                Path(self.output).suffix.lower(), "qasm2"
-            )
+        if self.output and (kind := self.file_format):
             text = to_json(fields()) if kind == "json" else circuit_text(result.circuit, kind)
             write_output(self.output, text)
         if self.as_json:

@@ -31,6 +31,9 @@ Verbose = Annotated[
 ]
 Objective = Annotated[str, Option(help="What to minimise: cnots or depth. The other breaks ties.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object with the result's fields.")]
+Proof = Annotated[
+    Path | None, Option(metavar="FILE", help="Write a certificate of the lower bound.")
+]
 Effort = Annotated[str, Option(help="The amount of work: fast, normal or high.")]
 TimeLimit = Annotated[
     float | None, Option(metavar="SECONDS", help="Return the best so far after this time.")

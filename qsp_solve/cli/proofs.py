@@ -2,14 +2,15 @@
 
 import json
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, NoReturn
+from typing import TYPE_CHECKING, Annotated, Any, NoReturn, Self
 
 import typer
 
 from qsp_solve.cli import options
 from qsp_solve.cli.delivery import write_output
+from qsp_solve.cli.specifying import Columns, Freedom, refuse_beside, specification_of, specified_by
 from qsp_solve.cli.terminal import complain, counted, print_notes, printable, progress_line
 from qsp_solve.core.errors import InputError, VerificationError
 from qsp_solve.core.options import LEAST_FIDELITY, infidelity_of
@@ -19,8 +20,8 @@ from qsp_solve.runtime.extras import MissingExtraError
 
 if TYPE_CHECKING:
     from qsp_solve.core.result import Result
-    from qsp_solve.proofs.claim import Claim
     from qsp_solve.segment.result import SegmentResult
+    from qsp_solve.simulator.specifications import Specification
 
 ANSWERS = {"found": "feasible", "refuted": "infeasible"}
 
@@ -82,30 +83,33 @@ def export(
 def check_proof(
     certificate: Annotated[Path, typer.Argument(metavar="FILE", help="Written by --proof.")],
     table: Annotated[
-        str | None, typer.Argument(metavar="[TABLE|STATE]", help="What it must be about.")
+        str | None, typer.Argument(metavar="[TABLE|STATE|MATRIX]", help="What it must be about.")
     ] = None,
     *,
+    freedom: Freedom,
+    columns: Columns,
     reading: options.Reading,
 ) -> None:
-    """Check a certificate, for a table or a state."""
-    from qsp_solve.formats.sources import state_source
-    from qsp_solve.formats.states import read_state
+    """Check a certificate, for a table, a state or an isometry."""
     from qsp_solve.formats.tables import read_table
+    from qsp_solve.proofs import dont_care_format, state_format
     from qsp_solve.proofs.claim import Rejected
-    from qsp_solve.proofs.state_check import check_state_certificate
-    from qsp_solve.proofs.state_format import FORMAT
 
     if table == "":  # as from a shell variable that was never set
         raise InputError("the table or state is empty; name one, or leave the argument out")
+    if table is None:
+        refuse_beside("a certificate alone, without its state or matrix", freedom, columns)
     with naming(certificate):
         content = parse_json(read_text(certificate))
+    kind = content.get("format") if isinstance(content, dict) else None
     try:
-        if isinstance(content, dict) and content.get("format") == FORMAT:
-            given = table and read_state(state_source(table), **vars(reading))
+        if kind in (state_format.FORMAT, dont_care_format.FORMAT):
+            wanted = specified_by(table, freedom, columns, reading)[0] if table else None
             with progress_line("Checking"), naming(certificate):
-                proved = check_state_certificate(content, given.state if given else None)
+                proved = _checked(content, wanted)
             print(f"accepted: {proved}")
             return
+        refuse_beside("a table", freedom, columns)
         from qsp_solve.proofs.proof_check import check_certificate
 
         expected = read_table(Path(table)) if table else None
@@ -131,48 +135,97 @@ def write_segment_proof(found: "SegmentResult", path: Path, time_limit: float | 
     _write_checked(path, to_json(certificate), lambda read: check_certificate(read, found.segment))
 
 
-def claim_for(source: Any, chosen: dict[str, Any]) -> tuple[Any, "Claim"]:
-    """The state as read, and what a certificate would be about. It fails before the work."""
-    from qsp_solve.formats.couplings import as_coupling
+@dataclass(frozen=True)
+class ToProve:
+    """What a certificate would be about. It is made before the work, so that it fails early."""
+
+    wanted: "Specification"
+    linked: Any
+    infidelity: float
+
+    @classmethod
+    def on(cls, wanted: "Specification", coupling: Any, fidelity: float | None = None) -> Self:
+        from qsp_solve.formats.couplings import as_coupling
+
+        return cls(wanted, as_coupling(coupling, wanted.num_qubits).linked, infidelity_of(fidelity))
+
+    def certificate(self, result: "Result", deadline: Deadline) -> dict[str, Any]:
+        from qsp_solve.proofs.claim import Claim
+        from qsp_solve.proofs.dont_care_certificate import certify_dont_cares
+        from qsp_solve.proofs.state_certificate import certify_state
+        from qsp_solve.simulator.check import TOLERANCE
+        from qsp_solve.simulator.specifications import Plain
+
+        infidelity, rest = self.infidelity, (result.circuit, result.lower_bound, deadline)
+        if not infidelity and result.error > TOLERANCE:  # max_cnots: the fidelity that it reached
+            infidelity = min(result.error**2 * (1 - result.error**2 / 4), 1 - LEAST_FIDELITY)
+        if type(self.wanted) is Plain:
+            return certify_state(Claim(self.wanted.state, self.linked, infidelity), *rest)
+        return certify_dont_cares(self.wanted, self.linked, infidelity, *rest)
+
+
+def require_provable(path: Path, device: str | None) -> None:
+    if device:
+        raise InputError("a certificate covers no ancillas; use --coupling in place of --device")
+    require_writable(path)
+
+
+def claim_for(source: Any, chosen: dict[str, Any]) -> tuple[Any, ToProve]:
+    """With the state as it was read."""
     from qsp_solve.formats.states import READING_OPTIONS, read_state
-    from qsp_solve.proofs.claim import Claim
     from qsp_solve.synthesis.heuristic import choice_of
 
     if choice_of(chosen["method"]).uses_ancilla:
         raise InputError("a certificate covers circuits without ancillas; use the method auto")
     reading = read_state(source, **{name: chosen[name] for name in READING_OPTIONS})
-    linked = as_coupling(chosen["coupling"], reading.state.num_qubits).linked
-    return reading, Claim(reading.state, linked, infidelity_of(chosen["fidelity"]))
+    wanted = specification_of(reading.state, chosen)
+    return reading, ToProve.on(wanted, chosen["coupling"], chosen["fidelity"])
 
 
-def write_state_proof(result: "Result", claim: "Claim", path: Path, limit: float | None) -> None:
-    from qsp_solve.proofs.state_certificate import certify_state
-    from qsp_solve.proofs.state_check import check_state_certificate
-    from qsp_solve.simulator.check import TOLERANCE
+def write_proof(result: "Result", claim: ToProve, path: Path, time_limit: float | None) -> None:
+    from qsp_solve.simulator.specifications import FromStart
 
-    if not claim.infidelity and result.error > TOLERANCE:  # max_cnots: the fidelity that it reached
-        reached = result.error**2 * (1 - result.error**2 / 4)
-        claim = replace(claim, infidelity=min(reached, 1 - LEAST_FIDELITY))
-    deadline = Deadline(limit)
+    deadline = Deadline(time_limit and max(time_limit - result.seconds, 0))
     with progress_line("Proving"), deadline.catching_interrupt():
-        certificate = certify_state(claim, result.circuit, result.lower_bound, deadline)
+        certificate = claim.certificate(result, deadline)
     if deadline.interrupted:
         _give_up("no certificate was written", True)
-    _write_checked(path, json.dumps(certificate) + "\n", check_state_certificate)
+    _write_checked(path, json.dumps(certificate) + "\n", _checked)
     if (proved := certificate["lower_bound"]) < result.lower_bound:
-        cause = "the time ran out" if deadline.expired() else "the rest has no proof short enough"
+        cause = "the rest has no proof short enough"
+        if isinstance(claim.wanted, FromStart):
+            cause += ", or rests on a better circuit for one of the two states"
         share = f"{proved} of the lower bound {result.lower_bound}"
+        cause = "the time ran out" if deadline.expired() else cause
         print_notes([f"the certificate proves {share}: {cause}"])
 
 
-def _write_checked(path: Path, text: str, check: Callable[[Any], object]) -> None:
+def _checked(content: dict[str, Any], wanted: "Specification | None" = None) -> str:
+    """What the certificate for a circuit proves."""
+    from qsp_solve.proofs import state_format
     from qsp_solve.proofs.claim import Rejected
+    from qsp_solve.proofs.dont_care_check import check_dont_care_certificate
+    from qsp_solve.proofs.state_check import check_state_certificate
+    from qsp_solve.simulator.specifications import Plain
+
+    if content["format"] != state_format.FORMAT:
+        return check_dont_care_certificate(content, wanted)
+    if wanted is None or type(wanted) is Plain:
+        return check_state_certificate(content, wanted.state if wanted else None)
+    raise Rejected("it is about a plain state from all zeros; give the same flags")
+
+
+def _write_checked(path: Path, text: str, check: Callable[[Any], object]) -> None:
+    from qsp_solve.proofs.claim import Rejected, Unchecked
 
     try:
         with progress_line("Checking"):
             check(parse_json(text))
     except MissingExtraError as missing:
         print_notes([f"the certificate was not checked: {missing}"])
+    except Unchecked as cause:
+        complain(f"no certificate was written: {cause}")
+        raise typer.Exit(options.CHECK_FAILED) from None
     except Rejected as cause:
         raise VerificationError(
             f"the certificate fails its check ({cause}); "

@@ -1,17 +1,16 @@
-"""The commands for states: prepare and verify."""
+"""The command for states: prepare."""
 
 import os
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from qsp_solve.cli import options, proofs
 from qsp_solve.cli.delivery import Delivery
-from qsp_solve.cli.terminal import best_so_far, counted, print_notes, progress_line
+from qsp_solve.cli.specifying import Freedom
+from qsp_solve.cli.terminal import best_so_far, progress_line
 from qsp_solve.core.errors import InputError
 from qsp_solve.core.limits import MAX_DENSE_QUBITS
-from qsp_solve.formats.files import require_writable
 
 if TYPE_CHECKING:
     from qsp_solve.core.result import Result
@@ -40,9 +39,8 @@ def prepare(
     max_cnots: Annotated[
         int | None, typer.Option(help="Approximate, as well as this many CNOTs can.")
     ] = None,
-    proof: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Write a certificate of the lower bound.")
-    ] = None,
+    freedom: Freedom,
+    proof: options.Proof = None,
     reading: options.Reading,
     jobs: options.Jobs = None,
     scheduler: options.Scheduler = None,
@@ -68,7 +66,13 @@ def prepare(
         "device": device_source(device),
         **search.keywords(),
         **vars(reading),
+        **(dont_cares := freedom.keywords(reading)),
     }
+    if freedom.controlled and delivery.file_format == "stim":
+        raise InputError(
+            "Stim holds only Clifford gates, and under a control even a stabilizer state needs "
+            "others; use another format"
+        )
     if len(states) > 1 or os.path.isdir(states[0]):
         from qsp_solve.cli.batch import prepare_batch
 
@@ -83,11 +87,7 @@ def prepare(
     source: Any = state_source(states[0])
     claim = None
     if proof:
-        if device:
-            raise InputError(
-                "a certificate covers no ancillas; use --coupling in place of --device"
-            )
-        require_writable(proof)
+        proofs.require_provable(proof, device)
         source, claim = proofs.claim_for(source, chosen)
     # One state's leaves run in threads, unless processes are asked for.
     with (
@@ -96,10 +96,19 @@ def prepare(
         executor_for(scheduler, jobs or 1) as executor,
     ):
         result = prepare_state(source, progress=best_so_far(show), executor=executor, **chosen)
-    delivery.result(result, *([] if result.error > 1e-9 else _generic_count(result)))
+    if dont_cares:
+        delivery.with_dont_cares(result, *(_control(result) if freedom.controlled else ()))
+    else:
+        delivery.result(result, *([] if result.error > 1e-9 else _generic_count(result)))
     if proof and claim:
-        time_left = search.time_limit and max(search.time_limit - result.seconds, 0)
-        proofs.write_state_proof(result, claim, proof, time_left)
+        proofs.write_proof(result, claim, proof, search.time_limit)
+
+
+def _control(result: "Result") -> list[str]:
+    place = (
+        f"wire {result.layout[-1]}" if result.layout else f"qubit {result.circuit.num_qubits - 1}"
+    )
+    return [f"control: {place}"]
 
 
 def _generic_count(result: "Result") -> list[str]:
@@ -112,40 +121,3 @@ def _generic_count(result: "Result") -> list[str]:
         return []
     count = f"{parameter_bound(width):,}" if width <= MAX_DENSE_QUBITS else f"about 2^{width - 1}"
     return [f"almost every state on {width} qubits needs {count} CNOTs (no proof for this one)"]
-
-
-def verify(
-    circuit: options.CircuitFile,
-    state: Annotated[str, typer.Argument(metavar="STATE", help=STATE_HELP)],
-    *,
-    layout: Annotated[
-        str | None,
-        typer.Option(metavar="Q0,Q1,...", help="For a placed circuit: the wire of each qubit."),
-    ] = None,
-    tolerance: Annotated[float, typer.Option(min=0, help="The largest error that passes.")] = 1e-9,
-    as_json: options.Json = False,
-    reading: options.Reading,
-) -> None:
-    """Check that a circuit prepares a state, up to a global phase."""
-    from qsp_solve.formats.circuits import read_circuit
-    from qsp_solve.formats.layouts import gathered
-    from qsp_solve.formats.results import FORMAT_VERSION, to_json
-    from qsp_solve.formats.sources import state_source
-    from qsp_solve.formats.states import read_state
-    from qsp_solve.simulator.check import distance
-
-    with progress_line("Simulating"):
-        wanted = read_state(state_source(state), **vars(reading))
-        given, circuit_notes = read_circuit(circuit)
-        given = gathered(given, layout, wanted.state.num_qubits) if layout else given
-        error = distance(given, wanted.state, up_to_phase=True)
-    passes, notes = error <= tolerance, circuit_notes + wanted.notes
-    print_notes(notes)
-    if as_json:
-        fields = {"format": "qsp-solve verification", "version": FORMAT_VERSION, "prepares": passes}
-        print(to_json(fields | {"error": error, "cnots": given.cnots, "notes": notes}), end="")
-    else:
-        verdict = "yes: the circuit prepares" if passes else "no: the circuit does not prepare"
-        print(f"{verdict} the state (error {error:.1e}, {counted(given.cnots, 'CNOT')})")
-    if not passes:
-        raise typer.Exit(options.CHECK_FAILED)

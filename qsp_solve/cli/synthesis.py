@@ -7,15 +7,60 @@ from typing import Annotated
 
 import typer
 
-from qsp_solve.cli import options
+from qsp_solve.cli import options, proofs
 from qsp_solve.cli.delivery import Delivery, claim
+from qsp_solve.cli.specifying import Phases, Sources, images_in, sources_in
 from qsp_solve.cli.terminal import best_so_far, counted, progress_line
+
+Matrix = Annotated[
+    Path, typer.Argument(metavar="MATRIX", help="A .npy, .npz, JSON, text or CSV file.")
+]
+
+
+def isometry(
+    matrix: Matrix,
+    *,
+    delivery: Delivery,
+    sources: Sources = None,
+    phases: Phases = "kept",
+    objective: options.Objective = "cnots",
+    search: options.Search,
+    device: options.Device = None,
+    proof: options.Proof = None,
+    bit_order: options.BitOrder = "little",
+    verbose: options.Verbose = False,
+) -> None:
+    """Find a circuit that takes some states to a matrix's columns.
+
+    What it does to other states is free.
+    """
+    from qsp_solve.api.synthesize_isometry import synthesize_isometry
+    from qsp_solve.formats.devices import device_source
+
+    delivery.require_possible()
+    chosen = search.keywords()
+    if proof:
+        proofs.require_provable(proof, device)
+        wanted = images_in(matrix, sources, phases, bit_order)
+        to_prove = proofs.ToProve.on(wanted, chosen["coupling"])
+    with progress_line("Synthesising") as show:
+        result = synthesize_isometry(
+            matrix,
+            sources=sources_in(sources),
+            bit_order=bit_order,
+            phases=phases,
+            objective=objective,
+            device=device_source(device),
+            progress=best_so_far(show),
+            **chosen,
+        )
+    delivery.with_dont_cares(result)
+    if proof:
+        proofs.write_proof(result, to_prove, proof, search.time_limit)
 
 
 def unitary(
-    matrix: Annotated[
-        Path, typer.Argument(metavar="MATRIX", help="A .npy, .npz, JSON, text or CSV file.")
-    ],
+    matrix: Matrix,
     *,
     delivery: Delivery,
     gate: Annotated[str, typer.Option(help="The two-qubit gate: cx or b.")] = "cx",

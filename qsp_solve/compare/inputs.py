@@ -9,17 +9,25 @@ from qsp_solve.api.prepare import prepare
 from qsp_solve.batch.study import Named
 from qsp_solve.core.errors import InputError
 from qsp_solve.formats.files import naming, parse_json, read_text, without_comments
+from qsp_solve.formats.isometries import as_isometry
 from qsp_solve.formats.sources import expand_folders, state_source
-from qsp_solve.formats.states import read_state
+from qsp_solve.formats.states import read_start, read_state
 from qsp_solve.formats.tables import read_table
 from qsp_solve.segment.definition import PERIODS, Segment
 from qsp_solve.segment.table import Table
 from qsp_solve.segment.watch import watching_tables
 
 
-def named_states(arguments: list[str], probabilities: bool = False) -> Named[Any]:
+def named_states(
+    arguments: list[str], probabilities: bool = False, start: Any = None
+) -> Named[Any]:
     """Files are read here. A name stays a name, since it may stand for more terms than fit."""
-    return _gathered(arguments, partial(_state, probabilities=probabilities))
+    return _gathered(arguments, lambda name: [(name, _read_or_named(name, probabilities, start))])
+
+
+def named_isometries(arguments: list[str], sources: Any, phases: str) -> Named[Any]:
+    read = partial(as_isometry, sources=sources, phases=phases, bit_order="little")
+    return _gathered(arguments, lambda name: [(name, read(Path(name)))])
 
 
 def named_tables(
@@ -43,13 +51,11 @@ def _gathered(arguments: list[str], read: Callable[[str], Named[Any]]) -> Named[
     return entries
 
 
-def _state(name: str, probabilities: bool) -> Named[Any]:
-    return [(name, _read_or_named(name, probabilities))]
-
-
-def _read_or_named(name: str, probabilities: bool) -> Any:
+def _read_or_named(name: str, probabilities: bool, start: Any = None) -> Any:
     source = state_source(name)
     state = read_state(source, probabilities=probabilities).state
+    if start is not None:  # one that does not fit is a failure, and no method's fault
+        read_start(start, state.num_qubits, False, False, "little", "blocked")
     return state if isinstance(source, Path) else name
 
 

@@ -47,3 +47,14 @@ def require_cap(max_cnots: object, fidelity: object) -> int:
     if fidelity is not None:
         raise InputError("max_cnots asks for the best fidelity; give it or a fidelity, not both")
     return min(int(max_cnots), MOST_CNOTS)
+
+
+def require_one_freedom(controlled: object, start: object, phases: str) -> None:
+    require_known("choice of phases", phases, PHASES)
+    if type(controlled).__name__ != "bool":  # numpy's has that name too
+        raise InputError(f"controlled is {quoted(controlled)}; give True or False")
+    given = {"controlled": controlled, "start": start is not None, "free phases": phases == "free"}
+    if len(names := [name for name, is_given in given.items() if is_given]) > 1:
+        raise InputError(
+            f"{names[0]} cannot be combined with {names[1]}; drop one, or give it as an isometry"
+        )

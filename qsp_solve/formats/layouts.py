@@ -12,14 +12,29 @@ from qsp_solve.core.errors import InputError, quoted
 
 def gathered(circuit: Circuit, layout: str, width: int) -> Circuit:
     """For a layout as the user wrote it, of a state on `width` qubits."""
-    words = re.split(r"[\s,]+", layout.strip("[]() ,"))
-    qubits = [int(word) for word in words if re.fullmatch(r"\d{1,9}", word)]
-    if not len(words) == len(set(qubits)) == width or max(qubits) >= circuit.num_qubits:
+    qubits = _qubits(layout, circuit.num_qubits)
+    if qubits is None or len(qubits) != width:
         raise InputError(
             f"the layout {quoted(layout)} does not fit; give {width} different qubits "
             f"below {circuit.num_qubits}, divided by commas"
         )
     return on_own_qubits(circuit, qubits)
+
+
+def qubits_in(text: str, width: int) -> tuple[int, ...]:
+    if (qubits := _qubits(text, width)) is None:
+        raise InputError(
+            f"the qubits {quoted(text)} do not fit; give different ones below {width}, "
+            "divided by commas"
+        )
+    return qubits
+
+
+def _qubits(text: str, width: int) -> tuple[int, ...] | None:
+    words = re.findall(r"[^\s,]+", text.strip("[]() ,"))
+    qubits = tuple(int(word) for word in words if re.fullmatch(r"\d{1,9}", word))
+    fits = len(words) == len(set(qubits)) and max(qubits, default=0) < width
+    return qubits if fits else None
 
 
 def on_own_qubits(circuit: Circuit, qubits: Sequence[int]) -> Circuit:

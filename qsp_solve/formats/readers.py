@@ -16,12 +16,7 @@ from qsp_solve.formats.state import files as texts
 from qsp_solve.formats.state import objects
 from qsp_solve.formats.state.listing import Listing
 from qsp_solve.formats.state.named import read_name
-from qsp_solve.states.diagram import Diagram
-from qsp_solve.states.listed import State
-from qsp_solve.states.matrix_product import MatrixProduct
-from qsp_solve.states.stabilizer import Stabilizer
-
-AnyState = Stabilizer | State | Diagram | MatrixProduct
+from qsp_solve.states.forms import AnyState
 
 
 class Reader(NamedTuple):

@@ -14,7 +14,7 @@ from qsp_solve.core.limits import require_listable
 from qsp_solve.formats.determinants.expansion import SPIN_ORDERS
 from qsp_solve.formats.files import naming
 from qsp_solve.formats.given import BIT_ORDERS, Given
-from qsp_solve.formats.readers import AnyState, reader_of
+from qsp_solve.formats.readers import reader_of
 from qsp_solve.formats.state.amplitudes import (
     require_amplitudes,
     require_sure,
@@ -24,10 +24,8 @@ from qsp_solve.formats.state.amplitudes import (
 )
 from qsp_solve.formats.state.listing import Listing
 from qsp_solve.formats.text.printouts import naming_gaps
-from qsp_solve.states.diagram import listed
-from qsp_solve.states.generators import listed_terms
+from qsp_solve.states.forms import AnyState, terms_of
 from qsp_solve.states.listed import State
-from qsp_solve.states.matrix_product import MatrixProduct
 from qsp_solve.states.stabilizer import Stabilizer
 
 READING_OPTIONS = ("normalize", "pad", "probabilities", "bit_order", "spin_order")
@@ -93,10 +91,7 @@ def read_start(
 
 
 def as_state(given: StateLike, **options: Any) -> State:
-    state = read_state(given, **options).state
-    if isinstance(state, MatrixProduct):
-        return state.to_state()
-    return listed_terms(state) if isinstance(state, Stabilizer) else listed(state)
+    return terms_of(read_state(given, **options).state)
 
 
 def _reading(listing: Listing, given: Given, pad: bool) -> Reading:

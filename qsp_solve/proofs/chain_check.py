@@ -40,6 +40,9 @@ class Sites(Facts):
             )
         )
 
+    def _chance_of_one(self, qubit: int) -> float:
+        return float(np.linalg.norm(self._window(qubit)[1]) ** 2)
+
     def _never_splits(self, window: Array, a: int, b: int) -> bool:
         """Near a product across a cut, the window and its two sides each move by the slack."""
         qubits = set(range(window.ndim - 1))
@@ -80,6 +83,10 @@ class Paths(Facts):
                 chances = self._below(chances, level, np.ones(2))
             by_upper_bit.append(chances @ self.diagram.branches[lower] ** 2)
         return self._are_correlated(np.array(by_upper_bit))
+
+    def _chance_of_one(self, qubit: int) -> float:
+        level = self.diagram.order.tolist().index(qubit)
+        return float(self._reached[level] @ self.diagram.branches[level][:, 1] ** 2)
 
     @cached_property
     def _reached(self) -> list[Floats]:

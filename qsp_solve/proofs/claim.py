@@ -5,19 +5,20 @@ import json
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from qsp_solve.core.arrays import Bools
 from qsp_solve.core.errors import InputError
-from qsp_solve.states.diagram import Diagram, listed
-from qsp_solve.states.generators import listed_terms
+from qsp_solve.states.forms import AnyState, terms_of
 from qsp_solve.states.listed import State
-from qsp_solve.states.matrix_product import MatrixProduct
-from qsp_solve.states.stabilizer import Stabilizer
-
-Provable = State | Stabilizer | MatrixProduct | Diagram
 
 
 class Rejected(Exception):
     """The certificate does not prove its claim."""
+
+
+class Unchecked(Rejected):
+    """Its circuit is beyond the simulator."""
 
 
 def need(holds: object, cause: str) -> None:
@@ -34,20 +35,24 @@ def digest(certificate: dict[str, Any]) -> str:
 class Claim:
     """The circuits in question have CNOTs on `linked` qubits, and come within the infidelity."""
 
-    state: Provable
+    state: AnyState
     linked: Bools
     infidelity: float
 
     @property
     def is_on_a_coupling(self) -> bool:
-        return bool(self.linked.sum() < len(self.linked) * (len(self.linked) - 1))
+        return edges_in(self.linked) is not None
 
 
-def as_terms(state: Provable) -> State | None:
+def edges_in(linked: Bools) -> list[list[int]] | None:
+    """None if every pair is linked."""
+    is_complete = linked.sum() == len(linked) * (len(linked) - 1)
+    return None if is_complete else np.argwhere(np.triu(linked)).tolist()
+
+
+def as_terms(state: AnyState) -> State | None:
     """None if there are too many."""
     try:
-        if isinstance(state, Stabilizer):
-            return listed_terms(state)
-        return state.to_state() if isinstance(state, MatrixProduct) else listed(state)
+        return terms_of(state)
     except InputError:
         return None

@@ -13,6 +13,7 @@ import numpy as np
 from qsp_solve.core.arrays import Array, Ints, group_columns, to_indices
 from qsp_solve.core.limits import MAX_DENSE_QUBITS
 from qsp_solve.proofs.claim import need
+from qsp_solve.states.generators import echelon
 from qsp_solve.states.listed import State
 from qsp_solve.states.stabilizer import Stabilizer
 
@@ -42,6 +43,13 @@ class Facts:
 
     def fits_no_tree(self, qubits: list[int]) -> bool:
         return False
+
+    def is_never_zero(self, qubit: int) -> bool:
+        """Whether it is too likely to be 1 for a state in which it is |0>."""
+        return bool(self._chance_of_one(qubit) > self.slack**2)
+
+    def _chance_of_one(self, qubit: int) -> float:
+        return 0.0
 
     def groups(self, links: Iterable[tuple[int, int]], phases: Phases) -> list[int]:
         """A number for each qubit. Those with the same one must be in one component."""
@@ -99,6 +107,9 @@ class Terms(Facts):
             and not any(self._may_end_with(a, b) for a, b in permutations(qubits, 2))
         )
 
+    def _chance_of_one(self, qubit: int) -> float:
+        return float(np.linalg.norm(self.state.amplitudes[self.state.bits[qubit] == 1]) ** 2)
+
     def _may_end_with(self, a: int, b: int) -> bool:
         """With b fresh, the pair spans |0>|u> and |1>|v>, which some axis of a keeps in place."""
         basis, values, _ = np.linalg.svd(np.pad(self._matrix([a, b]), ((0, 0), (0, 4))), False)
@@ -147,7 +158,7 @@ class Generators(Facts):
 
     def __init__(self, state: Stabilizer, infidelity: float) -> None:
         super().__init__(state.num_qubits, infidelity)
-        self.keeps_ranks = infidelity < 0.5 - 10 * MARGIN
+        self.state, self.keeps_ranks = state, infidelity < 0.5 - 10 * MARGIN
         # For each qubit, the generators with an X part there and those with a Z part, as bit sets.
         self.columns = [
             [_as_number(part[:, q]) for part in (state.x, state.z)] for q in range(self.width)
@@ -178,6 +189,17 @@ class Generators(Facts):
             first = min(joined)
             group = [first if number in joined else number for number in group]
         return group if self.keeps_ranks else list(range(self.width))
+
+    def _chance_of_one(self, qubit: int) -> float:
+        """If every generator commutes with its Z, that is a row of the reduced echelon form."""
+        if self.columns[qubit][0]:
+            return 0.5
+        rows = self._reduced
+        return float(rows.signs[rows.z[:, qubit] == 1].min())
+
+    @cached_property
+    def _reduced(self) -> Stabilizer:
+        return echelon(self.state)
 
     def _rank(self, qubits: Iterable[int]) -> int:
         basis: dict[int, int] = {}

@@ -22,7 +22,7 @@ from qsp_solve.encodings.ranks.problem import RankProblem
 from qsp_solve.encodings.ranks.search import RankSearch, refutation
 from qsp_solve.job.proof import ranks_of
 from qsp_solve.mapping.coupling import Coupling
-from qsp_solve.proofs.claim import Claim, as_terms, digest
+from qsp_solve.proofs.claim import Claim, as_terms, digest, edges_in
 from qsp_solve.proofs.cut_search import dual_step, proof_steps
 from qsp_solve.proofs.state_check import facts_of
 from qsp_solve.proofs.state_format import FORMAT, VERSION
@@ -43,30 +43,33 @@ Demands = dict[frozenset[int], int]  # by the qubits on one side
 
 
 def certify_state(claim: Claim, circuit: Circuit, bound: int, deadline: Deadline) -> Fields:
-    """By the simplest argument that gives the bound, or else by the one that comes closest."""
-    best, best_form = {"lower_bound": -1}, claim
     with one_blas_thread():
-        for form, argument in (
-            (f, a) for f in _forms(claim) for a in _arguments(f, bound, deadline)
-        ):
-            if argument["lower_bound"] > best["lower_bound"]:
-                best, best_form = argument, form
-            if best["lower_bound"] >= bound:
-                break
+        form, reasoning = best_reasoning(claim, bound, deadline)
     certificate = {
         "format": FORMAT,
         "version": VERSION,
         "cnots": circuit.cnots,
-        "state": state_fields(best_form.state),
-        "edges": np.argwhere(np.triu(claim.linked)).tolist() if claim.is_on_a_coupling else None,
+        "state": state_fields(form.state),
+        "edges": edges_in(claim.linked),
         "infidelity": claim.infidelity,
         "qasm": circuit.to_qasm(),
-        **best,
+        **reasoning,
     }
     return certificate | {"sha256": digest(certificate)}
 
 
-def _forms(claim: Claim) -> Iterator[Claim]:
+def best_reasoning(claim: Claim, bound: int, deadline: Deadline) -> tuple[Claim, Fields]:
+    """The simplest that gives the bound, or else the closest; with the state's form for it."""
+    best_form, best = claim, {"lower_bound": -1}
+    for form, own in ((f, own) for f in forms_of(claim) for own in reasonings(f, bound, deadline)):
+        if own["lower_bound"] > best["lower_bound"]:
+            best_form, best = form, own
+        if best["lower_bound"] >= bound:
+            break
+    return best_form, best
+
+
+def forms_of(claim: Claim) -> Iterator[Claim]:
     """A list of terms has the most arguments. Generators and matrix products are more compact."""
     if not isinstance(claim.state, State | Diagram):
         yield claim
@@ -76,7 +79,8 @@ def _forms(claim: Claim) -> Iterator[Claim]:
         yield claim
 
 
-def _arguments(claim: Claim, bound: int, deadline: Deadline) -> Iterator[Fields]:
+def reasonings(claim: Claim, bound: int, deadline: Deadline) -> Iterator[Fields]:
+    """The first is by links alone."""
     state, facts = claim.state, facts_of(claim)
     forest = rustworkx.minimum_spanning_edges(graph_of(_likely_links(claim)))
     phases = projection_phases(facts.width).tolist() if forest and isinstance(state, State) else []

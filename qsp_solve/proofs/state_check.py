@@ -8,11 +8,13 @@ from typing import Any
 
 import numpy as np
 
+from qsp_solve.core.arrays import Bools
+from qsp_solve.core.circuit import Circuit
 from qsp_solve.core.errors import InputError, quoted
 from qsp_solve.formats.openqasm.reader import read_qasm
 from qsp_solve.proofs.case_check import check_cases
 from qsp_solve.proofs.chain_check import Paths, Sites
-from qsp_solve.proofs.claim import Claim, Provable, Rejected, as_terms, need
+from qsp_solve.proofs.claim import Claim, Rejected, as_terms, edges_in, need
 from qsp_solve.proofs.cut_check import least_total
 from qsp_solve.proofs.rank_check import MARGIN, Facts, Generators, Terms
 from qsp_solve.proofs.state_format import (
@@ -20,37 +22,42 @@ from qsp_solve.proofs.state_format import (
     CutProgram,
     LastGate,
     Rank,
+    Reasoning,
     SmallCuts,
-    StateCertificate,
     read_state_certificate,
 )
 from qsp_solve.simulator.check import TOLERANCE, distance, distance_at
 from qsp_solve.states.diagram import Diagram
+from qsp_solve.states.forms import AnyState
 from qsp_solve.states.listed import State
 from qsp_solve.states.stabilizer import Stabilizer
 
 
-def check_state_certificate(content: Any, expected: Provable | None = None) -> str:
+def check_state_certificate(content: Any, expected: AnyState | None = None) -> str:
     """In words, what it proves: for the `expected` state if there is one, or else for its own."""
     certificate = read_state_certificate(content)
-    claim, cnots, bound = certificate.claim, certificate.cnots, certificate.lower_bound
+    claim, cnots, bound = certificate.claim, certificate.cnots, certificate.reasoning.lower_bound
     if expected is not None:  # all is then worked out from that state, however close its own is
-        claim = replace(claim, state=_in_place_of(claim.state, expected))
-        certificate = replace(certificate, claim=claim)
+        claim = replace(claim, state=in_place_of(claim.state, expected))
     need(bound <= cnots, "its lower bound is above its own circuit's count")
-    proved = _proved_by(certificate, facts_of(claim))
+    proved = proved_by(certificate.reasoning, claim)
     need(bound <= proved, f"its argument gives {proved}, and not {bound}")
     try:
-        _check_circuit(certificate.qasm, claim, cnots)
-    except InputError as error:
-        raise Rejected(f"its circuit cannot be checked: {error}") from None
-    is_tiny = claim.infidelity < 1e-9
-    fidelity = f"1 - {claim.infidelity:.3g}" if is_tiny else f"{1 - claim.infidelity:.12g}"
+        circuit = circuit_in(certificate.qasm, claim.linked, cnots)
+        error = distance(circuit, claim.state, up_to_phase=True)
+    except InputError as cause:
+        raise Rejected(f"its circuit cannot be checked: {cause}") from None
+    need(error <= TOLERANCE + distance_at(claim.infidelity), f"its circuit is off by {error:.1e}")
     whose = "the certificate's own" if expected is None else "the"
+    return verdict(f"prepares {whose} state", claim.linked, claim.infidelity, cnots, bound)
+
+
+def verdict(deed: str, linked: Bools, infidelity: float, cnots: int, bound: int) -> str:
+    fidelity = f"1 - {infidelity:.3g}" if infidelity < 1e-9 else f"{1 - infidelity:.12g}"
     return (
-        f"the circuit prepares {whose} state with {cnots} CNOTs"
-        + (f" to the fidelity {fidelity}" if claim.infidelity else "")
-        + (" on the certificate's edges" if claim.is_on_a_coupling else "")
+        f"the circuit {deed} with {cnots} CNOTs"
+        + (f" to the fidelity {fidelity}" if infidelity else "")
+        + ("" if edges_in(linked) is None else " on the certificate's edges")
         + f", and no ancilla-free circuit does so with fewer than {bound}"
         + (": optimal" if bound == cnots else "")
     )
@@ -65,7 +72,7 @@ def facts_of(claim: Claim) -> Facts:
     return Paths(state, infidelity) if isinstance(state, Diagram) else Sites(state, infidelity)
 
 
-def _in_place_of(own: Provable, expected: Provable) -> Provable:
+def in_place_of(own: AnyState, expected: AnyState) -> AnyState:
     """The expected state in the form of the certificate's own."""
     need(own.num_qubits == expected.num_qubits, "it is about another state")
     given = as_terms(expected) if isinstance(own, State) else expected
@@ -82,21 +89,20 @@ def _in_place_of(own: Provable, expected: Provable) -> Provable:
     return given
 
 
-def _check_circuit(qasm: str, claim: Claim, cnots: int) -> None:
+def circuit_in(qasm: str, linked: Bools, cnots: int | None = None) -> Circuit:
     circuit = read_qasm(qasm)[0]
     need(not circuit._readout.measurements, "its circuit measures")
-    need(circuit.num_qubits == claim.state.num_qubits, "its circuit has another width")
-    need(circuit.cnots == cnots, f"its circuit does not have {cnots} CNOTs")
+    need(circuit.num_qubits == len(linked), "its circuit has another width")
+    need(cnots in (None, circuit.cnots), f"its circuit does not have {cnots} CNOTs")
     pairs = (gate.qubits for gate in circuit if len(gate.qubits) > 1)
-    need(all(claim.linked[pair] for pair in pairs), "a CNOT is on no edge")
-    error = distance(circuit, claim.state, up_to_phase=True)
-    need(error <= TOLERANCE + distance_at(claim.infidelity), f"its circuit is off by {error:.1e}")
+    need(all(linked[pair] for pair in pairs), "a CNOT is on no edge")
+    return circuit
 
 
-def _proved_by(certificate: StateCertificate, facts: Facts) -> int:
-    argument, bound = certificate.argument, certificate.lower_bound
-    linked = certificate.claim.linked
-    group = facts.groups(certificate.links, certificate.phases)
+def proved_by(reasoning: Reasoning, claim: Claim) -> int:
+    argument, bound = reasoning.argument, reasoning.lower_bound
+    facts, linked = facts_of(claim), claim.linked
+    group = facts.groups(reasoning.links, reasoning.phases)
     forest = len(group) - len(set(group))  # each CNOT joins at most two components
     if isinstance(argument, Cases):
         _check_ranks(argument.ranks, facts)

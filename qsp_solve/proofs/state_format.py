@@ -6,13 +6,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from qsp_solve.core.arrays import Bools
 from qsp_solve.core.limits import MAX_DENSE_QUBITS
 from qsp_solve.proofs import fields
 from qsp_solve.proofs.claim import Claim, need
 from qsp_solve.proofs.stored_states import state_of
 
 FORMAT, VERSION = "qsp-solve state certificate", 2
-COMMON = "state", "edges", "infidelity", "qasm", "cnots", "lower_bound", "links", "phases", "sha256"
+COMMON = "format", "version", "state", "edges", "infidelity", "qasm", "cnots", "sha256"
 # For each argument: the version that brought it, and its own fields.
 ARGUMENTS = {
     "links": (1, ()),
@@ -87,40 +88,60 @@ Argument = Links | SmallCuts | LastGate | Cases | CutProgram
 
 
 @dataclass(frozen=True)
-class StateCertificate:
-    claim: Claim
-    qasm: str
-    cnots: int
+class Reasoning:
     lower_bound: int
     links: tuple[Pair, ...]
     phases: tuple[tuple[float, ...], ...]
     argument: Argument
 
 
+@dataclass(frozen=True)
+class StateCertificate:
+    claim: Claim
+    qasm: str
+    cnots: int
+    reasoning: Reasoning
+
+
 def read_state_certificate(certificate: dict[str, Any]) -> StateCertificate:
     version = fields.version_of(certificate, FORMAT, VERSION)
-    known = [name for name, (since, _) in ARGUMENTS.items() if since <= version]
-    name = fields.text(certificate.get("argument"), "the argument", known)
-    keys = "format", "version", "argument", *COMMON, *ARGUMENTS[name][1]
-    state, edges, infidelity, qasm, cnots, bound, links, phases, seal, *own = fields.record(
-        certificate, "it", *keys
-    )[3:]
+    own = {key: value for key, value in certificate.items() if key in COMMON}
+    state, edges, infidelity, qasm, cnots, seal = fields.record(own, "it", *COMMON)[2:]
     width = (stored := state_of(state, version)).num_qubits
-    linked = ~np.eye(width, dtype=bool) & (edges is None)
-    for a, b in () if edges is None else _pairs(edges, "an edge", width):
-        linked[a, b] = linked[b, a] = True
+    most = math.nextafter(1, 0)
     read = StateCertificate(
-        Claim(stored, linked, fields.real(infidelity, "the infidelity", 0, math.nextafter(1, 0))),
+        Claim(stored, linked_by(edges, width), fields.real(infidelity, "the infidelity", 0, most)),
         fields.text(qasm, "qasm"),
         fields.whole(cnots, "cnots", 0, fields.MAX_COUNT),
+        read_reasoning({k: v for k, v in certificate.items() if k not in own}, version, width),
+    )
+    fields.text(seal, "sha256")
+    fields.require_sealed(certificate)
+    return read
+
+
+def read_reasoning(content: dict[str, Any], version: int, width: int) -> Reasoning:
+    known = [name for name, (since, _) in ARGUMENTS.items() if since <= version]
+    name = fields.text(content.get("argument"), "the argument", known)
+    keys = "argument", "lower_bound", "links", "phases", *ARGUMENTS[name][1]
+    bound, links, phases, *own = fields.record(content, "it", *keys)[1:]
+    return Reasoning(
         fields.whole(bound, "lower_bound", 0, fields.MAX_COUNT),
         _pairs(links, "a link", width),
         tuple(_phases(row, width) for row in fields.items(phases, "phases", 0, MAX_PROJECTIONS)),
         _argument(name, own, width),
     )
-    fields.text(seal, "sha256")
-    fields.require_sealed(certificate)
-    return read
+
+
+def linked_by(edges: object, width: int) -> Bools:
+    linked = ~np.eye(width, dtype=bool) & (edges is None)
+    for a, b in () if edges is None else _pairs(edges, "an edge", width):
+        linked[a, b] = linked[b, a] = True
+    return linked
+
+
+def read_steps(value: object, width: int, num_cuts: int) -> tuple[Split | Dual, ...]:
+    return tuple(_step(step, width, num_cuts) for step in fields.items(value, "steps"))
 
 
 def _argument(name: str, own: list[object], width: int) -> Argument:
@@ -136,8 +157,7 @@ def _argument(name: str, own: list[object], width: int) -> Argument:
         return Cases(_ranks(own[0], width, fields.MAX_COUNT), roots, cases)
     if name in ("cuts", "joins"):
         ranks = _ranks(own[0], width, MAX_CUTS)
-        steps = tuple(_step(step, width, len(ranks)) for step in fields.items(own[1], "steps"))
-        return CutProgram(name == "joins", ranks, steps)
+        return CutProgram(name == "joins", ranks, read_steps(own[1], width, len(ranks)))
     return Links() if name == "links" else SmallCuts()
 
 

@@ -7,8 +7,9 @@ import numpy as np
 from qsp_solve.core.arrays import Array, Bits, Complexes
 from qsp_solve.core.limits import MAX_QUBITS
 from qsp_solve.proofs import fields
-from qsp_solve.proofs.claim import Provable, need
+from qsp_solve.proofs.claim import need
 from qsp_solve.states.diagram import NOWHERE, Diagram
+from qsp_solve.states.forms import AnyState
 from qsp_solve.states.listed import State
 from qsp_solve.states.matrix_product import MatrixProduct
 from qsp_solve.states.stabilizer import LETTERS, Stabilizer
@@ -17,7 +18,7 @@ NORM_ERROR = 1e-12
 MAX_NODE = 4095  # of a level, which the simulator makes dense
 
 
-def state_fields(state: Provable) -> dict[str, Any]:
+def state_fields(state: AnyState) -> dict[str, Any]:
     if isinstance(state, Stabilizer):
         return {"generators": state.words()}
     if isinstance(state, MatrixProduct):
@@ -30,7 +31,7 @@ def state_fields(state: Provable) -> dict[str, Any]:
     return {"num_qubits": state.num_qubits, "amplitudes": amplitudes}
 
 
-def state_of(value: object, version: int) -> Provable:
+def state_of(value: object, version: int) -> AnyState:
     given = fields.mapping(value, "the state")
     if "generators" in given:
         return _stabilizer(*fields.record(given, "the state", "generators"))

@@ -1,0 +1,95 @@
+"""The command that checks a given circuit."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from qsp_solve.cli import options
+from qsp_solve.cli.specifying import Columns, Freedom, refuse_beside, specified_by
+from qsp_solve.cli.states import STATE_HELP
+from qsp_solve.cli.terminal import counted, print_notes, progress_line
+from qsp_solve.core.limits import MAX_DENSE_QUBITS
+
+if TYPE_CHECKING:
+    from qsp_solve.simulator.specifications import Specification
+
+NO_PHASE = "a stabilizer state has no phase, so the control's was not checked; give a vector"
+
+
+def verify(
+    circuit: options.CircuitFile,
+    state: Annotated[
+        str,
+        typer.Argument(
+            metavar="STATE",
+            help=f"{STATE_HELP} With --isometry, a matrix. With --inputs, another circuit.",
+        ),
+    ],
+    *,
+    freedom: Freedom,
+    columns: Columns,
+    inputs: Annotated[
+        str | None,
+        typer.Option(
+            metavar="Q0,Q1,...", help="These qubits may hold anything; the others start in |0>."
+        ),
+    ] = None,
+    layout: Annotated[
+        str | None,
+        typer.Option(metavar="Q0,Q1,...", help="For a placed circuit: the wire of each qubit."),
+    ] = None,
+    tolerance: Annotated[float, typer.Option(min=0, help="The largest error that passes.")] = 1e-9,
+    as_json: options.Json = False,
+    reading: options.Reading,
+) -> None:
+    """Check that a circuit prepares a state, up to a global phase.
+
+    Or that it takes sources to a matrix's columns, or acts as another circuit on some inputs.
+    """
+    from qsp_solve.formats.circuits import read_circuit
+    from qsp_solve.formats.layouts import gathered, qubits_in
+    from qsp_solve.formats.results import FORMAT_VERSION, to_json
+    from qsp_solve.simulator.specifications import SameAs
+
+    with progress_line("Simulating"):
+        if inputs is None:
+            wanted, notes = specified_by(state, freedom, columns, reading)
+        else:
+            refuse_beside("two circuits", freedom, columns, reading)
+            other, notes = read_circuit(Path(state))
+            wanted = SameAs(other, qubits_in(inputs, other.num_qubits))
+        given, circuit_notes = read_circuit(circuit)
+        given = gathered(given, layout, wanted.num_qubits) if layout else given
+        error = _ready(wanted, given.num_qubits).distance(given, tolerance)
+    passes, notes = error <= tolerance, circuit_notes + notes + _left_unchecked(wanted)
+    print_notes(notes)
+    if as_json:
+        fields = {"format": "qsp-solve verification", "version": FORMAT_VERSION, "prepares": passes}
+        print(to_json(fields | {"error": error, "cnots": given.cnots, "notes": notes}), end="")
+    else:
+        verb, rest = wanted.task
+        verdict = f"yes: the circuit {verb}s" if passes else f"no: the circuit does not {verb}"
+        print(f"{verdict} {rest} (error {error:.1e}, {counted(given.cnots, 'CNOT')})")
+    if not passes:
+        raise typer.Exit(options.CHECK_FAILED)
+
+
+def _ready(wanted: "Specification", width: int) -> "Specification":
+    from qsp_solve.simulator.specifications import FromStart
+
+    if not isinstance(wanted, FromStart) or width <= MAX_DENSE_QUBITS:
+        return wanted
+    from qsp_solve.api.prepare import prepare
+    from qsp_solve.formats.states import Reading
+
+    return replace(wanted, preparation=prepare(Reading(wanted.start), effort="fast").circuit)
+
+
+def _left_unchecked(wanted: "Specification") -> tuple[str, ...]:
+    from qsp_solve.simulator.specifications import Controlled
+    from qsp_solve.states.stabilizer import Stabilizer
+
+    has_no_phase = isinstance(wanted, Controlled) and isinstance(wanted.state, Stabilizer)
+    return (NO_PHASE,) if has_no_phase else ()
