@@ -66,6 +66,12 @@ class GateList:
         self.add(controls, targets, matrices)
         self.phase += other.phase
 
+    def followed_by(self, gates: Complexes) -> "GateList":
+        """A copy, with `gates[q]` on each qubit q at its end."""
+        copy = GateList.of(self.num_qubits, self.arrays(), self.phase)
+        copy.add(np.full(len(gates), NO_CONTROL), np.arange(len(gates)), gates)
+        return copy
+
     def inverse(self) -> "GateList":
         controls, targets, matrices = self.arrays()
         arrays = controls[::-1], targets[::-1], dagger(matrices[::-1])

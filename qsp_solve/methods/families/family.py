@@ -31,6 +31,7 @@ def family(job: Job[State | Diagram]) -> Iterator[Candidate]:
         if state.family:
             for gates in (family_circuit(state.family), *shallow_circuits(job, state.family)):
                 yield Candidate.of(gates, state.family.name)
+            yield from _stored(job, state.family)
         return
     if not is_uniform(state):
         return
@@ -42,7 +43,18 @@ def family(job: Job[State | Diagram]) -> Iterator[Candidate]:
                 gates = circuit.on(qubits, state.num_qubits)
                 gates.phase += float(np.angle(state.amplitudes[0]))
                 yield Candidate.of(gates, found.name)
+            yield from _stored(job, found, float(np.angle(state.amplitudes[0])))
             return
+
+
+def _stored(job: Job[Any], family: Family, phase: float = 0.0) -> Iterator[Candidate]:
+    width, weight = family.numbers[:2]
+    if family.name == "dicke" and 1 < weight < width - 1 and not job.deadline.expired():
+        from qsp_solve.methods.families.stored_dicke import stored_dicke
+
+        for gates in stored_dicke(width, weight, job.coupling, job.deadline):
+            gates.phase += phase
+            yield Candidate.of(gates, family.name)
 
 
 def shallow_circuits(

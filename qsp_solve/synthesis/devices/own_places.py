@@ -19,6 +19,7 @@ from qsp_solve.search.guided_beam import is_within_reach
 from qsp_solve.states.diagram import Diagram
 from qsp_solve.states.listed import State, is_symmetric
 from qsp_solve.states.stabilizer import Stabilizer
+from qsp_solve.structured.families import family_of, is_uniform
 from qsp_solve.structured.trees import TreeState
 
 EMBEDDED_PER_QUBIT = 2  # CNOTs; a sparse state that needs more seldom has a circuit that fits
@@ -36,6 +37,10 @@ def found_on(device: Device, job: Job[Any]) -> Iterator[tuple[Candidate, Ints]]:
         if device.calibration:
             couplings.append(cheapest_tree(device, job.goal.num_qubits, job.new_rng()))
         yield from filter(None, (along_a_tree(job, coupling) for coupling in couplings))
+    elif is_uniform(job.goal) and (family := family_of(job.goal)) and family.name == "dicke":
+        from qsp_solve.methods.families.stored_dicke import on_a_device
+
+        yield from on_a_device(job.goal, family.numbers[1], device, job.deadline)
     elif _is_sparse(job) and has_an_order(job):
         yield from _by_the_beam(device, job)
 
