@@ -25,7 +25,7 @@ def _posed(state: Any, counts_layers: bool, symmetry_breaking: bool) -> tuple[Cl
     if state.num_qubits > MAX_CLIFFORD_QUBITS:
         raise InputError(f"the formula is too large; use at most {MAX_CLIFFORD_QUBITS} qubits")
     if isinstance(state, State | Diagram) and (found := recognised(listed(state), lambda: False)):
-        state = found.stabilizer
+        state = found.state
     if not isinstance(state, Stabilizer):
         raise InputError("this is no stabilizer state; give Pauli strings, a graph or a code")
     linked = Coupling.complete(state.num_qubits).linked

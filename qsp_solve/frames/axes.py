@@ -5,6 +5,7 @@ and in the XZ plane if the state is real. A maximally mixed qubit has none, and 
 is most correlated with another qubit's. Iteratively reweighted least squares then sharpens a guess
 that is nearly sparse: it lowers the sum of the logarithms of the amplitudes' sizes. Last, each
 qubit tries the axes of the terms themselves, since a large term can hold one in a local minimum.
+In a fuller state the moments are only noise, and a start is found by raising the kurtosis.
 """
 
 from collections.abc import Callable, Iterator
@@ -14,11 +15,14 @@ import numpy as np
 from qsp_solve.core.arrays import Complexes, Floats
 from qsp_solve.core.matrices import IDENTITY, dagger, from_entries
 from qsp_solve.frames.moments import bases_along, bloch_vectors, covariances
+from qsp_solve.states.vectors import in_bases
 
 FAINT = 1e-6  # a Bloch vector or a covariance; a shorter one has no direction to speak of
 MAX_CORRELATED_ENTRIES = 1 << 22  # qubits times amplitudes; each is held three times
 NEARLY_SPARSE = 0.45  # the filling by the 1-norm; a random real state has 0.64
 MOST_SNAPPED = 400  # terms; each is tried as a qubit's axis, against all the others
+PEAKED_QUBITS = range(7, 15)  # on fewer, any state has peaks; on more, a sweep is slow
+PEAKED, RISE = 3.8, 1.005  # a kurtosis: 3 if random and real, 4 if half full and complex
 SWEEPS, STALL, NOISE = 60, 0.999, 1e-13
 
 
@@ -57,24 +61,49 @@ def _by_correlations(
 def sharpened(
     vector: Complexes, gates: Complexes, should_stop: Callable[[], bool]
 ) -> tuple[Complexes, Complexes]:
-    """The gates, bettered if they leave the vector nearly sparse; and what they make of it."""
-    guessed = vector = applied(gates, vector)
-    if np.abs(vector).sum() ** 2 > NEARLY_SPARSE * len(vector):
-        return gates, vector
+    """The gates, bettered if that leaves fewer terms; and what they make of the vector."""
+    best = guess = gates, in_bases(vector, gates)
+    if np.abs(guess[1]).sum() ** 2 <= NEARLY_SPARSE * len(vector):
+        best = min(best, _reweighted(*guess, should_stop), key=lambda own: _terms(own[1]))
+    is_full = _terms(best[1]) > 0.9 * len(vector)
+    if is_full and len(vector).bit_length() - 1 in PEAKED_QUBITS and (start := _peaked(*guess)):
+        best = min(best, _reweighted(*start, should_stop), key=lambda own: _terms(own[1]))
+    return best
+
+
+def _peaked(gates: Complexes, vector: Complexes) -> tuple[Complexes, Complexes] | None:
+    """Raise the kurtosis. A qubit's best axis is the principal one of its pairs' Bloch vectors."""
+    gates, kurtosis = gates.copy(), float((np.abs(vector) ** 4).sum()) * len(vector)
+    for _ in range(SWEEPS):
+        for qubit in range(len(gates)):
+            zero, one = (halves := vector.reshape(-1, 2, 1 << qubit)).swapaxes(0, 1).reshape(2, -1)
+            across = 2 * zero.conj() * one
+            blochs = np.array([across.real, across.imag, np.abs(zero) ** 2 - np.abs(one) ** 2])
+            step = bases_along(np.linalg.eigh(blochs @ blochs.T)[1][:, 2])
+            vector, gates[qubit] = (step @ halves).ravel(), step @ gates[qubit]
+        before, kurtosis = kurtosis, float((np.abs(vector) ** 4).sum()) * len(vector)
+        if kurtosis < RISE * before:
+            break
+    return (gates, vector) if kurtosis > PEAKED else None
+
+
+def _reweighted(
+    gates: Complexes, vector: Complexes, should_stop: Callable[[], bool]
+) -> tuple[Complexes, Complexes]:
     better, size = gates.copy(), float(np.abs(vector).sum())
     softness = size**-2 / 10  # a tenth of a typical term's weight, and then ever less
     for _ in range(SWEEPS):
         moved = 0.0
         for qubit in range(len(gates)):
             if should_stop():
-                return gates, guessed
+                return better, vector
             halves = vector.reshape(-1, 2, 1 << qubit)
             rows = halves.swapaxes(0, 1).reshape(2, -1)
             weights = 1 / (rows.real**2 + rows.imag**2 + softness)
             step = dagger(np.linalg.eigh((rows * (weights[0] - weights[1])) @ dagger(rows))[1])
             vector, better[qubit] = (step @ halves).ravel(), step @ better[qubit]
             moved = max(moved, min(abs(step[0, 0]), abs(step[0, 1])))
-        before, size, softness = size, float(np.abs(vector).sum()), max(softness / 4, NOISE)
+        before, size, softness = size, float(np.abs(vector).sum()), max(softness / 4, NOISE**2)
         if moved < NOISE or (size > STALL * before and moved > FAINT**0.5):
             break
     for qubit in [*range(len(gates))] * 2 if _terms(vector) <= MOST_SNAPPED else ():
@@ -83,8 +112,7 @@ def sharpened(
             (step @ vector.reshape(-1, 2, 1 << qubit)).ravel(),
             step @ better[qubit],
         )
-    is_sparser = _terms(vector) < _terms(guessed)
-    return (better, vector) if is_sparser else (gates, guessed)
+    return better, vector
 
 
 def _clearing_most(rows: Complexes) -> Complexes:
@@ -93,12 +121,6 @@ def _clearing_most(rows: Complexes) -> Complexes:
     a, b = rows / np.linalg.norm(rows, axis=0)
     steps = np.concatenate([IDENTITY[None], from_entries(a.conj(), b.conj(), -b, a)])
     return np.asarray(steps[(np.abs(steps @ rows) > 10 * NOISE).sum(axis=(1, 2)).argmin()])
-
-
-def applied(gates: Complexes, vector: Complexes) -> Complexes:
-    for qubit, gate in enumerate(gates):
-        vector = (gate @ vector.reshape(-1, 2, 1 << qubit)).ravel()
-    return vector
 
 
 def _terms(vector: Complexes) -> int:

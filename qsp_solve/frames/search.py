@@ -1,17 +1,15 @@
 """Finds the frame in which a listed state is plainest: sparse, symmetric, or real."""
 
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
 
 import numpy as np
 
-from qsp_solve.core.arrays import Complexes, Ints, group_columns, is_real
-from qsp_solve.core.circuit import NO_CONTROL
-from qsp_solve.core.gatelist import GateList
+from qsp_solve.core.arrays import Ints, group_columns, is_real
 from qsp_solve.core.limits import MAX_DENSE_QUBITS
-from qsp_solve.core.matrices import IDENTITY, X, dagger, from_entries
+from qsp_solve.core.matrices import IDENTITY, X, from_entries
 from qsp_solve.core.tolerances import EXACT
 from qsp_solve.frames.axes import guesses, sharpened
+from qsp_solve.frames.frame import Frame
 from qsp_solve.frames.phases import flips_for, phases_for, symmetric_phases, with_phases
 from qsp_solve.states.bipartition import Bipartition
 from qsp_solve.states.listed import State, is_symmetric
@@ -21,21 +19,9 @@ MAX_ENTRIES = 1 << MAX_DENSE_QUBITS
 SPARSER = 0.8  # of the terms; a frame that saves fewer has hit some zeros by chance
 
 
-class Frame(NamedTuple):
-    """`gates[q]` on each qubit q takes the given state to this `state`, phase included."""
-
-    state: State
-    gates: Complexes
-
-    def entered(self, circuit: GateList) -> GateList:
-        """A circuit for the given state, as one for the frame's."""
-        return _followed_by(circuit, self.gates)
-
-    def left(self, circuit: GateList) -> GateList:
-        return _followed_by(circuit, dagger(self.gates))
-
-
-def plainer_frame(state: State, should_stop: Callable[[], bool] = lambda: False) -> Frame | None:
+def plainer_frame(
+    state: State, should_stop: Callable[[], bool] = lambda: False
+) -> Frame[State] | None:
     """None unless one was found, in time, that is plainer than the given one."""
     best, least = None, _plainness(state, state)
     for axes in _z_axes(state, should_stop):
@@ -58,7 +44,7 @@ def _plainness(state: State, given: State) -> tuple[float, ...]:
     )
 
 
-def _z_axes(state: State, should_stop: Callable[[], bool]) -> Iterator[Frame]:
+def _z_axes(state: State, should_stop: Callable[[], bool]) -> Iterator[Frame[State]]:
     """The given ones come first, so that they win a tie."""
     yield Frame(state, identities := np.tile(IDENTITY, (state.num_qubits, 1, 1)))
     if should_stop() or not len(qubits := _movable(state)):
@@ -71,7 +57,10 @@ def _z_axes(state: State, should_stop: Callable[[], bool]) -> Iterator[Frame]:
         if should_stop():
             return
         if np.count_nonzero(np.abs(moved) > EXACT) * SPARSER < state.num_terms:
-            yield Frame(view.to_state(moved.reshape(view.rows.shape)).truncated(EXACT), gates)
+            turned = view.to_state(moved.reshape(view.rows.shape))
+            # Where the amplitudes fade out, cutting their tail as noise would raise the ranks.
+            is_fading = np.abs((kept := turned.truncated(EXACT)).amplitudes).min() < 10 * EXACT
+            yield Frame(turned.truncated(EXACT / 30) if is_fading else kept, gates)
 
 
 def _movable(state: State) -> Ints:
@@ -87,7 +76,7 @@ def _movable(state: State) -> Ints:
     return np.asarray(qubits if rows << len(qubits) <= MAX_ENTRIES else qubits[:0])
 
 
-def _with_flips_and_phases(frame: Frame) -> Iterator[Frame]:
+def _with_flips_and_phases(frame: Frame[State]) -> Iterator[Frame[State]]:
     """Flips are kept only where they show a symmetry."""
     state, gates = frame
     if state.num_qubits <= MAX_DENSE_QUBITS and _may_be_symmetric(state):
@@ -109,14 +98,8 @@ def _may_be_symmetric(state: State) -> bool:
     return state.num_terms >= state.num_qubits and bool(np.ptp(biases) < 1e-9)
 
 
-def _phased(frame: Frame, angles: np.ndarray) -> Frame:
+def _phased(frame: Frame[State], angles: np.ndarray) -> Frame[State]:
     phases = np.exp(1j * angles)
     gates = from_entries(np.ones(len(frame.gates)), 0, 0, phases[:-1]) @ frame.gates
     gates[0] *= phases[-1]
     return Frame(State(frame.state.bits, with_phases(frame.state, angles)), gates)
-
-
-def _followed_by(circuit: GateList, gates: Complexes) -> GateList:
-    (result := GateList(circuit.num_qubits)).extend(circuit)
-    result.add(np.full(len(gates), NO_CONTROL), np.arange(len(gates)), gates)
-    return result

@@ -85,6 +85,10 @@ class Job(Generic[Goal]):
 
     def solved(self, *methods: Method) -> Candidate:
         """The best circuit of these methods in this round, or else of all the rounds of `auto`."""
+        if not methods and (frame := self.problem.plainer_frame()):
+            plain = replace(self.problem, goal=frame.state, seeks_a_frame=False)
+            job = replace(self, problem=plain, incumbent=Incumbent(self.options))
+            return (found := job.solved()).rerouted(frame.left(found.gates))
         list(self.running(*methods))
         for job in () if methods else self.rounds():
             self.auto(job)

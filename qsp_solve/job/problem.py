@@ -10,7 +10,7 @@ from typing import Any, Generic, Protocol, TypeVar
 from qsp_solve.core.arrays import Ints
 from qsp_solve.core.circuit import Circuit
 from qsp_solve.core.options import Effort
-from qsp_solve.frames.search import Frame
+from qsp_solve.frames.frame import Frame
 from qsp_solve.job.candidate import Candidate
 from qsp_solve.job.options import Options
 from qsp_solve.mapping.coupling import Coupling
@@ -56,7 +56,7 @@ class Kind(Generic[Goal]):
     routed: Callable[["Problem[Goal]", Candidate, Effort], Candidate]
     verified: Callable[["Problem[Goal]", Candidate, Circuit], tuple[Circuit, float]]
     parts: Callable[["Problem[Goal]"], list[tuple[Ints, Any]]] | None = None
-    plainer_frame: Callable[["Problem[Goal]"], Frame | None] = lambda problem: None
+    plainer_frame: Callable[["Problem[Goal]"], Frame[Goal] | None] = lambda problem: None
     truncated: Callable[[Goal, float], Goal] = lambda goal, infidelity: goal
     conversions: tuple[Conversion[Goal], ...] = ()
     least_depth: Callable[["Problem[Goal]"], int] = lambda problem: 0
@@ -73,6 +73,7 @@ class Problem(Generic[Goal]):
         known: A circuit for the whole goal, from which methods may go on.
         drift: The error that rewrites may still add. The parts of one goal share it.
         seeks_a_frame: Its parts may be moved to a plainer frame before any method sees them.
+        frames: Those sought so far, by their goals' contents. Trials on one goal share them.
         is_remainder: It is what peeling has left of another goal.
     """
 
@@ -86,6 +87,7 @@ class Problem(Generic[Goal]):
     known: Candidate | None = None
     drift: Drift = field(default_factory=Drift)
     seeks_a_frame: bool = True
+    frames: dict[bytes, Frame[Goal] | None] = field(default_factory=dict)
     is_remainder: bool = False
     is_logged: bool = True
 
@@ -96,6 +98,10 @@ class Problem(Generic[Goal]):
     def quietly_at(self, effort: Effort) -> "Problem[Goal]":
         """For a trial, whose circuits are not yet the user's to hear of."""
         return replace(self, options=replace(self.options, effort=effort, progress=None))
+
+    def plainer_frame(self) -> Frame[Goal] | None:
+        is_open = self.seeks_a_frame and self.goal.num_qubits > 1 and not self.deadline.expired()
+        return self.kind.plainer_frame(self) if is_open else None
 
     @cached_property
     def state(self) -> Goal:

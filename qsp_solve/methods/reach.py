@@ -22,6 +22,7 @@ from qsp_solve.states.bipartition import rank_within
 from qsp_solve.states.diagram import Diagram
 from qsp_solve.states.entanglement import schmidt_values
 from qsp_solve.states.listed import State, is_symmetric
+from qsp_solve.states.matrix_product import MAX_STAIRCASE_RANK
 
 # With more terms, the tables are past exact search, and more work gives the same construction.
 MAX_RECONSTRUCTED_TERMS = 256
@@ -30,7 +31,7 @@ MAX_ASTAR_QUBITS, MAX_ASTAR_TERMS = 6, 32  # its queue outgrows the work at `hig
 MAX_DEPENDENCY_TERMS, MAX_DEPENDENCY_QUBITS = 4096, 16  # past these, one order uses all its work
 QUICKLY_FITTED_QUBITS = 6  # a whole fit takes milliseconds, and needs no blocks
 WHOLE_FIT_QUBITS = 9  # one fit of a complex state takes seconds; a real one may have a qubit more
-MAX_QUICK_RANK = 8  # a higher one takes blocks of five qubits, and a second for each
+WIDE_BLOCK = 2  # times the CNOTs that its rank promises, for a block on five qubits
 SHORT_ALREADY = 1 / 32  # of 2^n CNOTs; a split that ends below this has too low a rank to be missed
 QUICKLY_REWIRED_QUBITS = 5  # on so few, rewiring mostly finds a hidden circuit
 SHORT_PER_QUBIT = 4  # CNOTs; a circuit within this is only worth pruning
@@ -134,7 +135,7 @@ def sweeps(job: Job[Any]) -> bool:
 
 
 def staircase(job: Job[Any]) -> bool:
-    """Ranks up to 16. If listed, at `fast`: exact, and ranks up to 8 that promise fewer CNOTs"""
+    """Ranks up to 16. If listed, at `fast`: exact, and ranks that promise fewer CNOTs"""
     if isinstance(job.goal, Diagram):
         return job.effort != "fast" or not job.shortest
     if not isinstance(job.goal, State):
@@ -146,10 +147,11 @@ def staircase(job: Job[Any]) -> bool:
     if job.infidelity or left <= 2 * (len(order) - 1):  # as if every rank were 2
         return False
     # A wide state's middle cuts are cropped, and may hide their ranks. A narrow side cannot.
-    narrow = MAX_QUICK_RANK.bit_length()
+    narrow = MAX_STAIRCASE_RANK.bit_length()
     for size in sorted(range(1, len(order)), key=lambda s: (s != narrow, abs(2 * s - len(order)))):
         rank = rank_within(schmidt_values(job.goal, order[:size]), RECOGNISED)
-        if rank > MAX_QUICK_RANK or (left := left - rank**2 / 2) <= 0 or job.should_stop():
+        left -= rank**2 / 2 * (WIDE_BLOCK if 2 * rank > MAX_STAIRCASE_RANK else 1)
+        if rank > MAX_STAIRCASE_RANK or left <= 0 or job.should_stop():
             return False
     return True
 

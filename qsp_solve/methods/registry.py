@@ -116,6 +116,7 @@ INTERNAL = (
     Entry(
         "rank-skeletons", "dense.rank_skeletons:rank_skeletons", (LISTED, STABILIZER), reach.ranks
     ),
+    Entry("terms", "mps.terms:terms", (MPS,)),
     Entry("affine", "families.affine:affine", (DIAGRAM,), reach.no_family),
     Entry("fitted-dicke", "families.fitted_dicke:fitted_dicke", (DIAGRAM,), reach.second_round),
     Entry("structured-unitary", "operators.structured:structured_unitary", (UNITARY,)),

@@ -10,6 +10,7 @@ import numpy as np
 
 from qsp_solve.core.arrays import Complexes, Floats
 from qsp_solve.core.matrices import PAULIS
+from qsp_solve.frames.moments import bases_along
 
 MAX_CUTS = 80  # each shows a qubit's axis about two times in five
 PLAIN_CUTS = 16  # after these, every other cut helps the qubits that have shown no axis
@@ -18,7 +19,7 @@ FLAT = 1e-9
 
 
 def pauli_frames(vector: Complexes, expired: Callable[[], bool]) -> Complexes | None:
-    """For each qubit a gate that takes Z to one of its axes. None at the first sign of failure."""
+    """For each qubit a gate that takes one of its axes to Z. None at the first sign of failure."""
     width, rng = len(vector).bit_length() - 1, np.random.default_rng(0)
     axes, size = np.zeros((width, 3)), width // 2
     tensor = vector.reshape((2,) * width).T
@@ -37,7 +38,7 @@ def pauli_frames(vector: Complexes, expired: Callable[[], bool]) -> Complexes | 
                 reduced = rows @ rows.conj().T
                 axes[side[places]] = [_axis_in(reduced, place) for place in places.tolist()]
         if axes.any(axis=1).all():
-            return np.asarray(np.linalg.eigh(np.tensordot(axes, PAULIS, 1))[1])
+            return bases_along(axes)
     return None
 
 

@@ -1,7 +1,6 @@
 """Recognises a list of amplitudes as a stabilizer state behind single-qubit gates."""
 
 from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 
@@ -9,20 +8,15 @@ from qsp_solve.core.arrays import Bits, Complexes, to_indices
 from qsp_solve.core.limits import MAX_DENSE_QUBITS
 from qsp_solve.core.matrices import X, dagger, from_entries
 from qsp_solve.core.tolerances import RECOGNISED
+from qsp_solve.frames.frame import Frame
 from qsp_solve.stabilizer.axes import pauli_frames
 from qsp_solve.stabilizer.parity_phases import parity_turns
 from qsp_solve.states.binary import Span, as_integers, null_space
 from qsp_solve.states.listed import State
 from qsp_solve.states.stabilizer import Stabilizer
+from qsp_solve.states.vectors import in_bases
 
 BALANCED_QUBITS = 3  # are looked at by the test that every state pays for
-
-
-class LocalFrame(NamedTuple):
-    """The state is `gates[q]` on each qubit q of this stabilizer state, up to a global phase."""
-
-    stabilizer: Stabilizer
-    gates: Complexes
 
 
 def may_be_stabilizer(state: State) -> bool:
@@ -32,22 +26,20 @@ def may_be_stabilizer(state: State) -> bool:
     return all(min(abs(2 * one - 1), one, 1 - one) < RECOGNISED for one in ones)
 
 
-def recognised(state: State, expired: Callable[[], bool]) -> LocalFrame | None:
+def recognised(state: State, expired: Callable[[], bool]) -> Frame[Stabilizer] | None:
     """A wide list of terms may hide behind flips and phases, and a vector behind any gates."""
     if not may_be_stabilizer(state):
         return None
     if (found := _behind_phases(state)) or state.num_qubits > MAX_DENSE_QUBITS:
         return found
     vector = state.to_vector()
-    if (frames := pauli_frames(vector, expired)) is None:
+    if (gates := pauli_frames(vector, expired)) is None:
         return None
-    for qubit, frame in enumerate(dagger(frames)):
-        vector = np.einsum("ab,lbr->lar", frame, vector.reshape(-1, 2, 1 << qubit)).ravel()
-    found = _behind_phases(State.from_vector(vector).truncated(RECOGNISED))
-    return found and LocalFrame(found.stabilizer, frames @ found.gates)
+    found = _behind_phases(State.from_vector(in_bases(vector, gates)).truncated(RECOGNISED))
+    return found and Frame(found.state, found.gates @ gates)
 
 
-def _behind_phases(state: State) -> LocalFrame | None:
+def _behind_phases(state: State) -> Frame[Stabilizer] | None:
     """The terms must be an affine space, and their phases a quadratic form on its free qubits."""
     width, count = state.num_qubits, state.num_terms
     if count & count - 1 or np.ptp(np.abs(state.amplitudes)) > RECOGNISED:
@@ -69,7 +61,7 @@ def _behind_phases(state: State) -> LocalFrame | None:
     x[: len(free)], (gates[free, 1, 1], z[: len(free), free]) = parities.T, form
     z[len(free) :] = null_space(x)
     gates[state.bits[:, 0] == 1] = X @ gates[state.bits[:, 0] == 1]
-    return LocalFrame(Stabilizer(x, z, np.zeros(width, np.uint8)), gates)
+    return Frame(Stabilizer(x, z, np.zeros(width, np.uint8)), dagger(gates))
 
 
 def _quadratic_form(phases: Complexes) -> tuple[Complexes, Bits] | None:

@@ -27,10 +27,10 @@ def with_gate(vector: Complexes, gate: Complexes, qubits: Sequence[int]) -> Comp
 
 
 def in_bases(vector: Complexes, gates: Complexes) -> Complexes:
-    """With `gates[q]` on each qubit q."""
+    """With `gates[q]` on each of the lowest qubits q."""
     for gate in gates:  # each turn moves the lowest qubit to the top
         vector = (gate @ vector.reshape(-1, 2).T).ravel()
-    return vector
+    return vector.reshape(1 << len(gates), -1).T.ravel()
 
 
 def unevenness(vector: Complexes) -> float:

@@ -60,7 +60,7 @@ PLANS = {
         openers="stabilizer rank-skeletons",
         forecasters="stabilizer-windows stabilizer-sat",
     ),
-    MPS.type: Plan(constructions="sweeps staircase", forecasters="sweeps staircase"),
+    MPS.type: Plan(constructions="terms sweeps staircase", forecasters="terms sweeps staircase"),
     UNITARY.type: Plan(
         constructions="structured-unitary peel-unitary shannon fitted-leaves fitted-unitary",
         openers="structured-unitary peel-unitary",

@@ -66,9 +66,8 @@ def _in_plainest_frame(
     problem: Problem[Any], qubits: Ints, place: Place, solve: Solve
 ) -> Placed | None:
     """A quick circuit from the given frame competes too, unless the two differ only in phases."""
-    is_open = problem.seeks_a_frame and len(qubits) > 1 and not problem.deadline.expired()
-    problem = replace(problem, seeks_a_frame=False)
-    if not (frame := problem.kind.plainer_frame(problem) if is_open else None):
+    frame, problem = problem.plainer_frame(), replace(problem, seeks_a_frame=False)
+    if not frame:
         return place(problem, qubits)
     problem.log(f"a plainer frame, with {frame.state.num_terms} terms")
     known = problem.known
@@ -77,7 +76,9 @@ def _in_plainest_frame(
     known = known and Candidate(frame.entered(known.gates), known.steps)
     if not (found := place(replace(problem, goal=frame.state, known=known), qubits)):
         return None
-    return found._replace(candidate=found.candidate.rerouted(frame.left(found.candidate.gates)))
+    claims = found.candidate.claims if frame.only_flips else ()  # A*'s moves depend on the frame
+    left = replace(found.candidate, gates=frame.left(found.candidate.gates), claims=claims)
+    return found._replace(candidate=left)
 
 
 def _shared_claims(joined: Candidate, winners: list[Candidate]) -> tuple[Claim, ...]:

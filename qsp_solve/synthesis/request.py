@@ -1,7 +1,7 @@
 """One call of `prepare`, once its input is read: to a fidelity, or within a number of CNOTs."""
 
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from qsp_solve.bounds.scope import ON_A_DEVICE, scope_of
@@ -48,6 +48,7 @@ class Request:
     coupling: Coupling
     device: Device | None
     rounding: float
+    frames: dict[bytes, Any] = field(default_factory=dict)
 
     def solved(self, infidelity: float) -> Result:
         proof = Proof(problem := self._problem(infidelity))
@@ -158,4 +159,5 @@ class Request:
         return verify(problem, tidied(problem, best) if self.choice is AUTO else best)
 
     def _problem(self, infidelity: float) -> Problem[Any]:
-        return self.choice.problem_for(self.goal, self.options, self.coupling, infidelity)
+        problem = self.choice.problem_for(self.goal, self.options, self.coupling, infidelity)
+        return replace(problem, frames=self.frames)

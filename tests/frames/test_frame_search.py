@@ -11,8 +11,17 @@ from qiskit.quantum_info import random_unitary
 from reference import assert_prepares, dicke, random_vector
 
 import qsp_solve as qs
+from qsp_solve.frames.frame import Frame
 from qsp_solve.frames.search import plainer_frame
+from qsp_solve.job.kinds import listed
+from qsp_solve.job.options import Options
+from qsp_solve.mapping.coupling import Coupling
+from qsp_solve.numeric.ansatz import random_gates
 from qsp_solve.states.listed import State
+from qsp_solve.states.matrix_product import MatrixProduct
+from qsp_solve.states.vectors import in_bases
+from qsp_solve.synthesis.choice import AUTO
+from qsp_solve.synthesis.driver import first_round
 
 seeds = st.integers(0, 10**6)
 
@@ -115,3 +124,57 @@ def test_phases_on_many_qubits_are_solved_or_left(width, count):
     amplitudes = np.exp(2j * np.pi * rng.random(count)) / count**0.5
     frame = plainer_frame(State(bits, amplitudes))
     assert np.allclose(frame.state.amplitudes, count**-0.5) if count <= width else frame is None
+
+
+@pytest.mark.parametrize(("width", "terms"), [(9, 150), (11, 200)])
+def test_a_fuller_state_gets_its_zeros_back(width, terms):
+    rng, vector = np.random.default_rng(0), sparse_vector(width, terms, 0)
+    hidden = in_bases(vector, random_gates(width, False, rng))
+    assert plainer_frame(State.from_vector(hidden)).state.num_terms == terms
+
+
+def test_a_child_job_gets_a_frame():
+    options, hidden = Options.checked("fast", 0, None), disguised(dicke(7, 1), 0)
+    job = first_round(AUTO.problem_for(State.from_vector(hidden), options, Coupling.complete(7)))
+    circuit = job.child(job.goal).solved().gates.to_circuit()
+    assert circuit.cnots == 2 * 7 - 3
+    assert np.allclose(qs.simulate(circuit), hidden)
+
+
+def test_the_trials_under_a_cap_share_one_search(monkeypatch):
+    searched = []
+    monkeypatch.setattr(listed, "plainer_frame", lambda state, _: searched.append(state))
+    qs.prepare(random_vector(4), max_cnots=3, effort="fast")
+    assert len(searched) == 1
+
+
+def test_only_flips_leave_the_moves_of_a_search_alone():
+    flip, phase = np.array([[0, 1j], [1j, 0]]), np.diag([1, 1j])
+    assert Frame(None, np.array([flip, -np.eye(2)])).only_flips
+    assert not Frame(None, np.array([flip, phase])).only_flips
+
+
+def chain_of(bits, amplitudes):
+    sites = [np.einsum("ab,as->asb", np.eye(len(row)), np.eye(2)[row]) for row in bits]
+    sites[0], sites[-1] = np.tensordot([amplitudes], sites[0], 1), sites[-1].sum(2, keepdims=True)
+    return sites
+
+
+def turned_chain(sites):
+    return [random_unitary(2, seed=q).data @ site for q, site in enumerate(sites)]
+
+
+@pytest.mark.parametrize("amplitudes", [[0.5] * 4, [0.2, 0.4j, -0.4, 0.8]])
+def test_a_sparse_chain_costs_what_its_terms_do(amplitudes):
+    bits = np.random.default_rng(0).integers(2, size=(24, 4))
+    terms = {"".join(map(str, own[::-1])): a for own, a in zip(bits.T, amplitudes, strict=True)}
+    plain = qs.prepare(terms, effort="fast")
+    hidden = qs.prepare(turned_chain(chain_of(bits, amplitudes)), effort="fast")
+    assert hidden.cnots <= plain.cnots + 2
+
+
+def test_a_symmetric_chain_costs_what_its_vector_does():
+    sites = turned_chain(MatrixProduct.of_vector(dicke(11, 2)).sites)
+    result, plain = (qs.prepare(state, effort="fast") for state in (sites, dicke(11, 2)))
+    assert result.cnots == plain.cnots
+    assert_prepares(result, disguised(dicke(11, 2), 0))

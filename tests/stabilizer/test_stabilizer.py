@@ -203,9 +203,9 @@ def test_vectors_are_recognised_behind_single_qubit_gates(seed):
     ring = "graph:0-1,1-2,2-3,3-4,4-5,5-6,6-7,7-0," + ["0-4", "1-3,2-6", "0-2,0-5"][seed % 3]
     vector = turned(vector_of([*sources, ring][seed % 6]), seed)
     found = recognised(State.from_vector(vector), lambda: False)
-    state = Statevector(vector_of(found.stabilizer))
+    state = Statevector(vector_of(found.state))
     for qubit, gate in enumerate(found.gates):
-        state = state.evolve(gate, [qubit])
+        state = state.evolve(gate.conj().T, [qubit])
     assert abs(np.vdot(state.data, vector)) == pytest.approx(1, abs=1e-12)
 
 

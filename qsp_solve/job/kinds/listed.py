@@ -9,6 +9,7 @@ from qsp_solve.bounds.light_cone import least_depth
 from qsp_solve.bounds.state_bound import cnot_lower_bound, coupled_lower_bound
 from qsp_solve.core.circuit import Circuit
 from qsp_solve.core.options import Effort
+from qsp_solve.frames.frame import Frame
 from qsp_solve.frames.search import plainer_frame
 from qsp_solve.job.candidate import Candidate
 from qsp_solve.job.problem import Conversion, Kind, Problem
@@ -46,6 +47,13 @@ def _least_depth(problem: Problem[State]) -> int:
     return max(bounds, default=0)
 
 
+def _plainer_frame(problem: Problem[State]) -> Frame[State] | None:
+    state = problem.goal
+    if (key := state.bits.tobytes() + state.amplitudes.tobytes()) not in problem.frames:
+        problem.frames[key] = plainer_frame(state, problem.deadline.expired)
+    return problem.frames[key]
+
+
 def _truncated(state: State, infidelity: float) -> State:
     kept = state.truncated(math.sqrt(infidelity))
     return State(kept.bits, kept.amplitudes / np.linalg.norm(kept.amplitudes))
@@ -72,7 +80,7 @@ LISTED = Kind(
     routed=routed_preparation,
     verified=verified_state,
     parts=_parts,
-    plainer_frame=lambda problem: plainer_frame(problem.goal, problem.deadline.expired),
+    plainer_frame=_plainer_frame,
     truncated=_truncated,
     conversions=(
         Conversion(Diagram, lambda state: Diagram.of(state, np.arange(state.num_qubits)[::-1])),

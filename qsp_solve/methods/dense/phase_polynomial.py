@@ -7,15 +7,17 @@ import numpy as np
 from qsp_solve.core.arrays import Complexes
 from qsp_solve.core.gatelist import GateList
 from qsp_solve.core.limits import MAX_DENSE_QUBITS
-from qsp_solve.core.matrices import H, dagger
+from qsp_solve.core.matrices import IDENTITY, H
 from qsp_solve.core.tolerances import RECOGNISED
+from qsp_solve.frames.frame import Frame
 from qsp_solve.job.candidate import Candidate
 from qsp_solve.job.job import Job
 from qsp_solve.operators.phase_polynomial import network_work, parity_network, parity_terms
+from qsp_solve.peeling.vectors import looks_random
 from qsp_solve.runtime.work import WorkBudget, by_effort
 from qsp_solve.simulator.check import distance_at, final_state
 from qsp_solve.states.listed import State
-from qsp_solve.states.vectors import in_bases, unevenness
+from qsp_solve.states.vectors import unevenness
 
 NAME = "phase-polynomial"
 WORK = by_effort(fast=0, normal=0.2, high=4)  # for attempts after the first
@@ -27,19 +29,18 @@ def phase_polynomial(job: Job[State]) -> Iterator[Candidate]:
     width, rng = job.goal.num_qubits, job.new_rng()
     if width > MAX_DENSE_QUBITS:
         return
-    vector, bases = job.goal.to_vector(), np.tile(np.eye(2, dtype=complex), (width, 1, 1))
+    vector = job.goal.to_vector()
+    frame: Frame[Complexes] | None = Frame(vector, np.tile(IDENTITY, (width, 1, 1)))
     if unevenness(vector) > RECOGNISED:
-        if job.effort == "fast":
+        if job.effort == "fast" or looks_random(vector):
             return
-        from qsp_solve.peeling.flat import flattening_bases
+        from qsp_solve.frames.flat import flat_frame
 
-        if (found := flattening_bases(vector, rng)) is None:
-            return
-        bases = found
+        frame = flat_frame(vector, rng)
+    if not frame:
+        return
     for noise in NOISES:
-        terms = parity_terms(
-            np.angle(in_bases(vector, bases)), noise, min(job.ceiling + width, MAX_TERMS)
-        )
+        terms = parity_terms(np.angle(frame.state), noise, min(job.ceiling + width, MAX_TERMS))
         if terms is None:
             return
         # Any CNOTs leave the uniform state alone. So the network may end in any frame, if it is
@@ -52,9 +53,7 @@ def phase_polynomial(job: Job[State]) -> Iterator[Candidate]:
         for qubit in range(width):
             gates.gate(qubit, H)
         gates.extend(min(networks, key=lambda g: g.cost().rank(job.options.objective)).inverse())
-        for qubit in range(width):
-            gates.gate(qubit, dagger(bases[qubit]))
-        if exact := _made_exact(gates, vector, job):
+        if exact := _made_exact(frame.left(gates), vector, job):
             yield Candidate.of(exact, NAME)
             return
 

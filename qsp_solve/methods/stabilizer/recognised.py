@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from qsp_solve.core.circuit import NO_CONTROL
 from qsp_solve.core.gatelist import GateList
 from qsp_solve.core.limits import MAX_DENSE_QUBITS
+from qsp_solve.frames.frame import Frame
 from qsp_solve.job.candidate import Candidate, Fact
 from qsp_solve.job.job import Job
 from qsp_solve.methods.stabilizer.flattening import in_fewer_layers
 from qsp_solve.methods.stabilizer.search import stabilizer_search
 from qsp_solve.simulator.check import final_state
-from qsp_solve.stabilizer.recognition import LocalFrame, recognised
+from qsp_solve.stabilizer.recognition import recognised
 from qsp_solve.states.listed import State
 from qsp_solve.states.stabilizer import Stabilizer
 
@@ -24,7 +24,7 @@ class _Recognition:
     """What was found, and the job for the stabilizer state itself."""
 
     is_done: bool = False
-    found: tuple[LocalFrame, Job[Stabilizer]] | None = None
+    found: tuple[Frame[Stabilizer], Job[Stabilizer]] | None = None
 
 
 def stabilizer(job: Job[Any]) -> Iterator[Candidate]:
@@ -33,12 +33,7 @@ def stabilizer(job: Job[Any]) -> Iterator[Candidate]:
         return
     memo = job.memo(_Recognition)
     if not memo.is_done and (frame := recognised(job.goal, job.deadline.expired)):
-        child = job.child(
-            frame.stabilizer,
-            job.coupling,
-            infidelity=job.infidelity,
-        )
-        memo.found = frame, child
+        memo.found = frame, job.child(frame.state, job.coupling, infidelity=job.infidelity)
     memo.is_done = True
     if not memo.found:
         return
@@ -48,7 +43,7 @@ def stabilizer(job: Job[Any]) -> Iterator[Candidate]:
         child.in_round(job.effort).solved(stabilizer_search, in_fewer_layers),
     )
     if best is not before and best.gates.cnots <= job.ceiling and _can_be_verified(best.gates):
-        gates = _in_frame(best.gates, frame, job.goal)
+        gates = _in_phase(frame.left(best.gates), job.goal)
         yield Candidate.of(gates, "stabilizer", facts=Fact.CLIFFORD)
 
 
@@ -58,11 +53,8 @@ def _can_be_verified(gates: GateList) -> bool:
     return min(gates.num_qubits, doubling) <= MAX_DENSE_QUBITS
 
 
-def _in_frame(clifford: GateList, frame: LocalFrame, wanted: State) -> GateList:
-    """The gates for the state itself. One amplitude gives the global phase."""
-    gates, qubits = GateList(clifford.num_qubits), np.arange(clifford.num_qubits)
-    gates.extend(clifford)
-    gates.add(np.full(len(qubits), NO_CONTROL), qubits, frame.gates)
+def _in_phase(gates: GateList, wanted: State) -> GateList:
+    """One amplitude gives the global phase."""
     prepared, term = final_state(gates.to_circuit())[0], np.argmax(np.abs(wanted.amplitudes))
     same = (prepared.bits == wanted.bits[:, term, None]).all(axis=0)
     gates.phase += float(np.angle(wanted.amplitudes[term] * prepared.amplitudes[same].sum().conj()))

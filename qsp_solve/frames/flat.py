@@ -8,8 +8,8 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from qsp_solve.core.arrays import Complexes, Floats
+from qsp_solve.frames.frame import Frame
 from qsp_solve.frames.moments import bases_along, bloch_vectors, covariances
-from qsp_solve.peeling.vectors import looks_random
 from qsp_solve.states.vectors import in_bases, unevenness, width_of
 
 STARTS, EVALUATIONS = 4, 40
@@ -17,9 +17,8 @@ MAX_QUBITS = 16  # the vector is held three times for each
 UNEVEN = 1e-6  # the distance from flat that a last fit can make good
 
 
-def flattening_bases(vector: Complexes, rng: np.random.Generator) -> Complexes | None:
-    """A gate for each qubit, after which the vector is flat, if such are found."""
-    if not 2 < (width := width_of(vector)) <= MAX_QUBITS or looks_random(vector):
+def flat_frame(vector: Complexes, rng: np.random.Generator) -> Frame[Complexes] | None:
+    if not 2 < (width := width_of(vector)) <= MAX_QUBITS:
         return None
     blochs, correlations = bloch_vectors(vector, width), covariances(vector, width)
     first, second = np.triu_indices(width, 1)
@@ -47,6 +46,6 @@ def flattening_bases(vector: Complexes, rng: np.random.Generator) -> Complexes |
         tight = {"xtol": 1e-15, "ftol": 1e-15, "gtol": 1e-15, "max_nfev": EVALUATIONS}
         axes = least_squares(misses, start.ravel(), gradients, method="lm", **tight).x
         bases = bases_along(-axes.reshape(width, 3))
-        if unevenness(in_bases(vector, bases)) < UNEVEN:
-            return bases
+        if unevenness(turned := in_bases(vector, bases)) < UNEVEN:
+            return Frame(turned, bases)
     return None
