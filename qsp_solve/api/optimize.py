@@ -1,5 +1,6 @@
 """The entry point for a given circuit."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -8,20 +9,23 @@ from typing import Any
 from qsp_solve.bounds.scope import ON_A_DEVICE, scope_of
 from qsp_solve.core.circuit import Circuit
 from qsp_solve.core.clifford_circuit import is_clifford
-from qsp_solve.core.errors import require_known
+from qsp_solve.core.errors import InputError, require_known
+from qsp_solve.core.options import infidelity_of, require_cap
 from qsp_solve.core.result import Result
 from qsp_solve.formats.circuits import read_circuit
 from qsp_solve.formats.couplings import as_coupling
 from qsp_solve.formats.devices import device_or_none
 from qsp_solve.job.options import Options
 from qsp_solve.mapping.coupling import Coupling
+from qsp_solve.mapping.device import Device
 from qsp_solve.rewrite.flags import lost_flag_notes
 from qsp_solve.rewrite.peephole import SegmentReport
 from qsp_solve.runtime.threads import one_blas_thread
+from qsp_solve.simulator.check import TOLERANCE
 from qsp_solve.synthesis.circuits.general import improved
-from qsp_solve.synthesis.circuits.improved import Improved
+from qsp_solve.synthesis.circuits.improved import Improve, Improved, Loosen
 
-STATE_ONLY = " that gives the same state from all zeros; the unitary is not kept"
+FROM_ZEROS = " from all zeros; the unitary is not kept"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,6 +52,8 @@ def optimize(
     effort: str = "normal",
     time_limit: float | None = None,
     seed: int = 0,
+    fidelity: float | None = None,
+    max_cnots: int | None = None,
     coupling: Any = None,
     device: Any = None,
     progress: Callable[[int, str], None] | None = None,
@@ -63,28 +69,51 @@ def optimize(
         method: "peephole" resynthesises single-target segments with their don't cares. "auto"
             also prunes and rewires, merges two-qubit blocks, and prepares the state afresh.
             A circuit of Clifford gates may have any width, and stays one.
+        fidelity, max_cnots: Approximate the circuit's state, as `prepare` does. It is followed as
+            a matrix product state, so a circuit of Trotter steps may have a hundred qubits.
 
     The other options are those of `prepare`.
     """
     options = Options.checked(effort, seed, time_limit, objective, progress=progress)
     require_known("method", method, ("auto", "peephole"))
+    infidelity = infidelity_of(fidelity)
+    cap = math.inf if max_cnots is None else require_cap(max_cnots, fidelity)
+    is_loose = bool(infidelity) or cap < math.inf
+    if is_loose and method != "auto":
+        raise InputError("the method peephole is exact; use auto with fidelity or max_cnots")
     with options.deadline.catching_interrupt(), one_blas_thread():
         given, notes = read_circuit(circuit)
-        improve = partial(_improved, method)
-        if chip := device_or_none(device, coupling):
-            from qsp_solve.synthesis.circuits.on_device import improved_on_device
+        chip, graph = device_or_none(device, coupling), as_coupling(coupling, given.num_qubits)
+        run = partial(_run, given, partial(_improved, method), chip or graph)
+        if is_loose:
+            from qsp_solve.synthesis.circuits.approximate import approximated
 
-            outcome, scope = improved_on_device(given, options, chip, improve), ON_A_DEVICE
+            outcome = approximated(given, options, infidelity, cap, bool(chip), run)
         else:
-            graph = as_coupling(coupling, given.num_qubits)
-            outcome, scope = improve(given, options, graph), scope_of(graph)
+            outcome = run(options, None)
     found, bound, kept, segments = outcome
-    scope += STATE_ONLY + _kept_note(given.cnots - kept, kept)
-    notes += lost_flag_notes(given, found.circuit)
+    scope = ON_A_DEVICE if chip else scope_of(graph)
+    scope += _gives(infidelity, found.error) + _kept_note(given.cnots - kept, kept, is_loose)
+    notes += found.notes + lost_flag_notes(given, found.circuit)
     result = replace(found, notes=notes).result(bound, scope, options.deadline)
     return OptimizeResult(
         **vars(result), input_cnots=given.cnots, kept_cnots=kept, segments=segments
     )
+
+
+def _run(
+    given: Circuit,
+    improve: Improve,
+    where: Coupling | Device,
+    options: Options,
+    loosen: Loosen | None,
+) -> Improved:
+    if isinstance(where, Device):
+        from qsp_solve.synthesis.circuits.on_device import improved_on_device
+
+        return improved_on_device(given, options, where, improve, loosen)
+    exact = improve(given, options, where)
+    return loosen(exact, where) if loosen else exact
 
 
 def _improved(method: str, given: Circuit, options: Options, coupling: Coupling) -> Improved:
@@ -95,9 +124,19 @@ def _improved(method: str, given: Circuit, options: Options, coupling: Coupling)
     return improved(given, options, coupling, only_peephole=method == "peephole")
 
 
-def _kept_note(optimised: int, kept: int) -> str:
+def _gives(infidelity: float, error: float) -> str:
+    if infidelity:
+        return f" that reaches the fidelity {1 - infidelity:.15g}{FROM_ZEROS}"
+    if error > TOLERANCE:
+        return f" that reaches this fidelity{FROM_ZEROS}"
+    return f" that gives the same state{FROM_ZEROS}"
+
+
+def _kept_note(optimised: int, kept: int, is_loose: bool) -> str:
     if not kept:
         return ""
+    if is_loose:
+        return f"; only the first {optimised} CNOTs were optimised, and the other {kept} were kept"
     return (
         f"; the state outgrows the simulator after {optimised} CNOTs, so only that opening part "
         f"was optimised and simulated, and the other {kept} were kept"

@@ -18,6 +18,8 @@ def optimize(
     objective: options.Objective = "cnots",
     search: options.Search,
     device: options.Device = None,
+    fidelity: options.Fidelity = None,
+    max_cnots: options.MaxCnots = None,
     report: Annotated[bool, typer.Option("--report", help="List the peephole's segments.")] = False,
     verbose: options.Verbose = False,
 ) -> None:
@@ -34,6 +36,8 @@ def optimize(
             circuit,
             method=method,
             objective=objective,
+            fidelity=fidelity,
+            max_cnots=max_cnots,
             device=device_source(device),
             progress=best_so_far(show),
             **search.keywords(),

@@ -30,6 +30,8 @@ Verbose = Annotated[
     ),
 ]
 Objective = Annotated[str, Option(help="What to minimise: cnots or depth. The other breaks ties.")]
+Fidelity = Annotated[float | None, Option(help="Approximate, to at least this fidelity.")]
+MaxCnots = Annotated[int | None, Option(help="Approximate, as well as this many CNOTs can.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object with the result's fields.")]
 Proof = Annotated[
     Path | None, Option(metavar="FILE", help="Write a certificate of the lower bound.")

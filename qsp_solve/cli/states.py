@@ -33,12 +33,8 @@ def prepare(
     objective: options.Objective = "cnots",
     search: options.Search,
     device: options.Device = None,
-    fidelity: Annotated[
-        float | None, typer.Option(help="Approximate, to at least this fidelity.")
-    ] = None,
-    max_cnots: Annotated[
-        int | None, typer.Option(help="Approximate, as well as this many CNOTs can.")
-    ] = None,
+    fidelity: options.Fidelity = None,
+    max_cnots: options.MaxCnots = None,
     freedom: Freedom,
     proof: options.Proof = None,
     reading: options.Reading,

@@ -96,6 +96,11 @@ def distance_at(infidelity: float) -> float:
     return math.sqrt(2 * infidelity / (1 + math.sqrt(1 - infidelity)))
 
 
+def infidelity_at(distance: float) -> float:
+    """The inverse of `distance_at`."""
+    return distance**2 * (1 - distance**2 / 4) if distance**2 < 2 else 1.0
+
+
 def require_small(error: float, method: str, tolerance: float = TOLERANCE) -> float:
     if not error <= tolerance:
         raise _bug(f"the circuit from {method} is off by {error:.1e}")

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from qsp_solve.core.arrays import Array, Complexes, Ints
+from qsp_solve.core.arrays import Array, Complexes, Floats, Ints
 from qsp_solve.core.circuit import Circuit
 from qsp_solve.core.errors import InputError
 from qsp_solve.core.multiplexor import Multiplexor
@@ -46,7 +46,7 @@ def distance_to_sites(
             return math.sqrt(2 - 2 * (overlap * np.exp(1j * phase)).real), phase
     qubits = np.arange(len(sites)) if qubits is None else qubits
     order = np.append(np.arange(len(sites), circuit.num_qubits), qubits)
-    product, place = _MatrixProduct(len(order)), np.argsort(order)
+    product, place = SiteVector(len(order)), np.argsort(order)
     for block in _blocks(multiplexor.renamed(place) for multiplexor in multiplexors_of(circuit)):
         product.apply(block)
     theirs = [*[_ZERO] * (len(order) - len(sites)), *sites]
@@ -87,19 +87,20 @@ def _cnot_by_cnot(whole: Multiplexor) -> Iterator[Multiplexor]:
         yield Multiplexor(whole.controls[cnot : cnot + 1], gates, whole.target)
 
 
-class _MatrixProduct:
+class SiteVector:
     """Sites of the shape (left, 2, right), orthonormal on both sides of the centre."""
 
     def __init__(self, length: int) -> None:
         self.sites: list[Complexes] = [_ZERO] * length
-        self.lost = 0.0
-        self._centre, self._work = 0, 0.0
+        self.lost = self.work = 0.0
+        self._centre = 0
 
     def apply(self, block: list[Multiplexor]) -> None:
         """The block is cut into a matrix product operator, whose bonds join ours."""
         places = sorted(set().union(*map(_qubits_of, block)))
         first, last = places[0], places[-1]
-        if len(block) > 1 and max(map(len, self.sites[first : last + 1])) > MAX_BLOCK_BOND:
+        is_wide = max(map(len, self.sites[first : last + 1])) > MAX_BLOCK_BOND
+        if len(block) > 1 and last > first + 1 and is_wide:
             for piece in block:
                 self.apply([piece])
             return
@@ -141,17 +142,40 @@ class _MatrixProduct:
             sites[place + 1] = np.tensordot(rest, sites[place + 1], 1)
         for place in range(self._centre, goal, -1):
             rest, values, basis = singular_vectors(sites[place].reshape(len(sites[place]), -1))
-            rank = int(np.count_nonzero(values > NEGLIGIBLE))
-            self._budget(float(np.linalg.norm(values[rank:])), len(values), rank)
+            self.work += 100 * MICROSECOND + 3 * len(values) ** 3 * NANOSECOND
+            rank = self._rank(values, place)
+            self.lost += float(np.linalg.norm(values[rank:]))
             sites[place] = basis[:rank].reshape(rank, 2, -1)
             sites[place - 1] = sites[place - 1] @ (rest[:, :rank] * values[:rank])
         self._centre = goal
 
-    def _budget(self, dropped: float, size: int, rank: int) -> None:
-        self.lost += dropped
-        self._work += 100 * MICROSECOND + 3 * size**3 * NANOSECOND  # for one SVD
-        if rank > MAX_BOND or self._work > MAX_WORK * (1 + len(self.sites) // 256):
+    def _rank(self, values: Floats, place: int) -> int:
+        """How many Schmidt values to keep of the bond before this place."""
+        rank = int(np.count_nonzero(values > NEGLIGIBLE))
+        if rank > MAX_BOND or self.work > MAX_WORK * (1 + len(self.sites) // 256):
             raise InputError(
                 "the circuit is too long or too entangled to verify in compact form; "
                 "use a smaller state, or another method"
             )
+        return rank
+
+
+class TruncatedSiteVector(SiteVector):
+    """Each cut of a bond drops a norm of `tail`, or more where `max_bond` would be passed."""
+
+    def __init__(self, length: int, tail: float, max_bond: int) -> None:
+        super().__init__(length)
+        self._tail, self._max_bond = max(tail, NEGLIGIBLE), max_bond
+        self._values: list[Floats] = [np.ones(1)] * length
+
+    def run(self, block: Circuit) -> None:
+        """Apply gates on one or two qubits, without their global phase."""
+        self.apply(list(multiplexors_of(block)))
+
+    def weight_beyond(self, rank: int) -> float:
+        """Of all the bonds, by their Schmidt values as they were last seen."""
+        return sum(float((values[rank:] ** 2).sum()) for values in self._values)
+
+    def _rank(self, values: Floats, place: int) -> int:
+        self._values[place], tails = values, np.sqrt(np.cumsum(values[::-1] ** 2))
+        return int(np.clip(np.count_nonzero(tails > self._tail), 1, self._max_bond))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qsp_solve.core.arrays import Array, Bits, Complexes, to_bits, to_indices
+from qsp_solve.core.arrays import Array, Bits, Complexes, Ints, to_bits, to_indices
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +37,12 @@ class State:
     def select(self, terms: Array) -> "State":
         """The terms that an index array or a mask picks, not rescaled."""
         return State(np.ascontiguousarray(self.bits[:, terms]), self.amplitudes[terms])
+
+    def placed(self, qubits: Ints, width: int) -> "State":
+        """With its qubit q on `qubits[q]`, among others in |0>."""
+        bits = np.zeros((width, self.num_terms), np.uint8)
+        bits[qubits] = self.bits
+        return State(bits, self.amplitudes)
 
     def truncated(self, allowance: float = 1e-11) -> "State":
         """Drop the smallest terms, as many as together have a norm within `allowance`."""

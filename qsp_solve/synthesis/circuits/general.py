@@ -3,8 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-import numpy as np
-
 from qsp_solve.core.circuit import NO_CONTROL, Circuit
 from qsp_solve.core.gatelist import GateList
 from qsp_solve.core.options import Effort
@@ -41,9 +39,7 @@ def improved(given: Circuit, options: Options, coupling: Coupling, only_peephole
     state, lost = final_state(opening)
     problem = Problem(state.truncated(), LISTED, options, coupling.on(qubits))
     # The reported bound is for all the qubits: idle ones may offer a shorter way.
-    bits = np.zeros((given.num_qubits, problem.goal.num_terms), np.uint8)
-    bits[qubits] = problem.goal.bits
-    proof = Proof(Problem(State(bits, problem.goal.amplitudes), LISTED, options, coupling))
+    proof = Proof(Problem(problem.goal.placed(qubits, given.num_qubits), LISTED, options, coupling))
     is_whole = len(qubits) == given.num_qubits
     job = first_round(problem, proof if is_whole else Proof(problem, proof.bound))
     reports = _improve(job, GateList.from_circuit(opening), only_peephole)
@@ -51,7 +47,7 @@ def improved(given: Circuit, options: Options, coupling: Coupling, only_peephole
     assert best
     shorter = oriented(best.gates, job.coupling).to_circuit()
     error = require_small(distance(shorter, state) + lost, best.name)
-    circuit = followed_by(shorter, qubits, _on_the_coupling(rest, coupling))
+    circuit = followed_by(shorter, qubits, kept_on_the_coupling(rest, coupling))
     return Improved(
         Verified(circuit, error, replace(best, claims=())),
         lower_bound=0 if rest.cnots else proof.tighten(shorter.cnots, options.effort),
@@ -113,7 +109,7 @@ def _peephole(job: Job[State], start: Candidate, reports: list[SegmentReport]) -
     return Candidate.of(sweeps.improve(start.gates), "peephole", facts=Fact.SEGMENTED)
 
 
-def _on_the_coupling(kept: Circuit, coupling: Coupling) -> Circuit:
+def kept_on_the_coupling(kept: Circuit, coupling: Coupling) -> Circuit:
     """The kept gates are never simulated, so each step on them is checked gate by gate."""
     if coupling.allowed[kept._controls, kept._targets][kept._controls != NO_CONTROL].all():
         return kept

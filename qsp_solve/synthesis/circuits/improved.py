@@ -1,7 +1,11 @@
 """What came of improving a given circuit."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
+from qsp_solve.core.circuit import Circuit
+from qsp_solve.job.options import Options
+from qsp_solve.mapping.coupling import Coupling
 from qsp_solve.rewrite.peephole import SegmentReport
 from qsp_solve.synthesis.results import Verified
 
@@ -13,3 +17,7 @@ class Improved(NamedTuple):
     lower_bound: int
     kept_cnots: int = 0
     segments: tuple[SegmentReport, ...] = ()
+
+
+Improve = Callable[[Circuit, Options, Coupling], Improved]
+Loosen = Callable[[Improved, Coupling], Improved]  # goes on from an exact result on this coupling

@@ -1,7 +1,7 @@
 """Places a given circuit on a device: shorten it freely, choose a layout, and shorten it there."""
 
 import itertools
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -26,17 +26,15 @@ from qsp_solve.rewrite.cutting import opening_part
 from qsp_solve.runtime.overtime import Overtime
 from qsp_solve.simulator.check import final_state
 from qsp_solve.simulator.tableau import stabilizers_of
-from qsp_solve.synthesis.circuits.improved import Improved
+from qsp_solve.synthesis.circuits.improved import Improve, Improved, Loosen
 from qsp_solve.synthesis.devices.placing import placed_on, require_room, too_broken
 from qsp_solve.synthesis.results import Verified
 
-Improve = Callable[[Circuit, Options, Coupling], Improved]
-
 
 def improved_on_device(
-    given: Circuit, options: Options, device: Device, improve: Improve
+    given: Circuit, options: Options, device: Device, improve: Improve, loosen: Loosen | None
 ) -> Improved:
-    """`improve` verifies each of its circuits."""
+    """`improve` verifies each of its circuits. `loosen` goes on from the placed exact one."""
     measured = [qubit for qubit, _, _ in given._readout.measurements]
     used = np.union1d(np.union1d(given._targets, GateList.from_circuit(given).pairs()), measured)
     require_room(len(used), device)
@@ -56,12 +54,11 @@ def improved_on_device(
     steps = (step for stage in stages for step in stage.candidate.steps)
     candidate = Candidate.of(second.found.candidate.gates, *steps)
     found = Verified(second.found.circuit, sum(stage.error for stage in stages), candidate)
-    return Improved(
-        placed_on(device, found, layout, len(layout), np.array(measured, np.int64)),
-        _bound(free.circuit, options),
-        max(first.kept_cnots, second.kept_cnots),
-        first.segments,
-    )
+    kept = max(first.kept_cnots, second.kept_cnots)
+    best = Improved(found, _bound(free.circuit, options), kept, first.segments)
+    best = loosen(best, device.coupling.on(layout)) if loosen else best
+    placed = placed_on(device, best.found, layout, len(layout), np.array(measured, np.int64))
+    return best._replace(found=placed)
 
 
 def _starts(
