@@ -1,16 +1,19 @@
 """The entry point for a given circuit."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from qsp_solve.bounds.scope import ON_A_DEVICE, scope_of
+from qsp_solve.core.arrays import Ints
 from qsp_solve.core.circuit import Circuit
 from qsp_solve.core.clifford_circuit import is_clifford
 from qsp_solve.core.errors import InputError, require_known
-from qsp_solve.core.options import infidelity_of, require_cap
+from qsp_solve.core.options import infidelity_of, require_cap, require_inputs
 from qsp_solve.core.result import Result
 from qsp_solve.formats.circuits import read_circuit
 from qsp_solve.formats.couplings import as_coupling
@@ -47,6 +50,7 @@ class OptimizeResult(Result):
 def optimize(
     circuit: Any,
     *,
+    inputs: Iterable[int] | str | None = None,
     method: str = "auto",
     objective: str = "cnots",
     effort: str = "normal",
@@ -60,12 +64,14 @@ def optimize(
 ) -> OptimizeResult:
     """Find a circuit with no more CNOTs that gives the same state from all zeros.
 
-    Only that state is kept, not the unitary: the result must be the first thing that runs on its
-    qubits. Final measurements and their registers are kept. With `objective="depth"`, the result
-    has no more layers, and may have more CNOTs.
+    Without `inputs`, only that state is kept, not the unitary: the result must be the first thing
+    that runs on its qubits. Final measurements and their registers are kept. With
+    `objective="depth"`, the result has no more layers, and may have more CNOTs.
 
     Args:
         circuit: A `Circuit`, a Qiskit or Stim circuit, OpenQASM 2 or 3 text, or a `Path`.
+        inputs: These qubits may hold anything, and the others start in |0>. The result does the
+            same to every such input, phases included. "all" keeps the unitary.
         method: "peephole" resynthesises single-target segments with their don't cares. "auto"
             also prunes and rewires, merges two-qubit blocks, and prepares the state afresh.
             A circuit of Clifford gates may have any width, and stays one.
@@ -84,17 +90,25 @@ def optimize(
     with options.deadline.catching_interrupt(), one_blas_thread():
         given, notes = read_circuit(circuit)
         chip, graph = device_or_none(device, coupling), as_coupling(coupling, given.num_qubits)
-        run = partial(_run, given, partial(_improved, method), chip or graph)
+        free = np.array(
+            [] if inputs is None else require_inputs(inputs, given.num_qubits), np.int64
+        )
+        if is_loose and len(free):
+            raise InputError(
+                "fidelity and max_cnots are for one state; give them or inputs, not both"
+            )
+        improve, run = partial(_improved, method, free), partial(_run, given, free, chip or graph)
         if is_loose:
             from qsp_solve.synthesis.circuits.approximate import approximated
 
-            outcome = approximated(given, options, infidelity, cap, bool(chip), run)
+            outcome = approximated(given, options, infidelity, cap, bool(chip), improve, run)
         else:
-            outcome = run(options, None)
+            outcome = run(improve, options, None)
     found, bound, kept, segments = outcome
     scope = ON_A_DEVICE if chip else scope_of(graph)
-    scope += _gives(infidelity, found.error) + _kept_note(given.cnots - kept, kept, is_loose)
-    notes += found.notes + lost_flag_notes(given, found.circuit)
+    scope += _gives(given.num_qubits - len(free), len(free), infidelity, found.error)
+    scope += _kept_note(given.cnots - kept, kept, is_loose)
+    notes += found.notes + lost_flag_notes(given, found.circuit, free)
     result = replace(found, notes=notes).result(bound, scope, options.deadline)
     return OptimizeResult(
         **vars(result), input_cnots=given.cnots, kept_cnots=kept, segments=segments
@@ -103,28 +117,44 @@ def optimize(
 
 def _run(
     given: Circuit,
-    improve: Improve,
+    inputs: Ints,
     where: Coupling | Device,
+    improve: Improve,
     options: Options,
     loosen: Loosen | None,
 ) -> Improved:
     if isinstance(where, Device):
         from qsp_solve.synthesis.circuits.on_device import improved_on_device
 
-        return improved_on_device(given, options, where, improve, loosen)
+        return improved_on_device(given, options, where, improve, loosen, bool(len(inputs)))
     exact = improve(given, options, where)
     return loosen(exact, where) if loosen else exact
 
 
-def _improved(method: str, given: Circuit, options: Options, coupling: Coupling) -> Improved:
-    if method == "auto" and is_clifford(given):
+def _improved(
+    method: str, inputs: Ints, given: Circuit, options: Options, coupling: Coupling
+) -> Improved:
+    stays_clifford = method == "auto" and is_clifford(given)
+    if len(inputs) and stays_clifford:
+        from qsp_solve.synthesis.circuits.clifford_subroutine import improved_clifford_subroutine
+
+        return improved_clifford_subroutine(given, inputs, options, coupling)
+    if len(inputs):
+        from qsp_solve.synthesis.circuits.subroutine import improved_subroutine
+
+        return improved_subroutine(given, inputs, options, coupling, method == "peephole")
+    if stays_clifford:
         from qsp_solve.synthesis.circuits.clifford import improved_clifford
 
         return improved_clifford(given, options, coupling)
     return improved(given, options, coupling, only_peephole=method == "peephole")
 
 
-def _gives(infidelity: float, error: float) -> str:
+def _gives(clean: int, inputs: int, infidelity: float, error: float) -> str:
+    if inputs and clean:
+        return " that does the same to every input, with the other qubits in |0>"
+    if inputs:
+        return " that has the same unitary"
     if infidelity:
         return f" that reaches the fidelity {1 - infidelity:.15g}{FROM_ZEROS}"
     if error > TOLERANCE:

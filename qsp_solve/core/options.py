@@ -1,5 +1,6 @@
 """Checks on the options that several entry points share."""
 
+from collections.abc import Iterable
 from numbers import Integral, Real
 from typing import Literal, cast, get_args
 
@@ -39,6 +40,25 @@ def infidelity_of(fidelity: object) -> float:
     if not isinstance(fidelity, Real) or fidelity <= 0 or not fidelity <= 1:
         raise InputError(f"the fidelity is {quoted(fidelity)}; give a number above 0, up to 1")
     return 1 - max(float(fidelity), LEAST_FIDELITY)
+
+
+def require_inputs(inputs: object, num_qubits: int) -> list[int]:
+    """In rising order."""
+    if isinstance(inputs, str) and inputs == "all":
+        return list(range(num_qubits))
+    if isinstance(inputs, str | bytes) or not isinstance(inputs, Iterable):
+        raise InputError(f'inputs is {quoted(inputs)}; give a list of qubits\' numbers, or "all"')
+    seen = set[int]()
+    for qubit in inputs:
+        is_whole = isinstance(qubit, Integral) and not isinstance(qubit, bool)
+        if not is_whole or not 0 <= int(qubit) < num_qubits:
+            raise InputError(
+                f"inputs holds {quoted(qubit)}; give qubits' numbers from 0 to {num_qubits - 1}"
+            )
+        if int(qubit) in seen:
+            raise InputError(f"inputs holds the qubit {int(qubit)} twice; give each once")
+        seen.add(int(qubit))
+    return sorted(seen)
 
 
 def require_cap(max_cnots: object, fidelity: object) -> int:

@@ -17,6 +17,7 @@ MAX_WIDTH = 11  # each qubit more doubles the size of a register
 CHEAP = 0.03  # of the work: while the fits have taken less, every way is tried
 TOO_LONG = 1.5  # times the ceiling: annealing does not gain so much
 MOST_PRUNED = 2.0  # times a cap: from a longer exact circuit, too little would be left
+FAR = 0.25  # a start with less surplus has too much to gain by growing
 HEAT_SHARE, RUNG_SHARE = 0.15, 0.04  # of annealing's work
 RUNG, FIRST_RUNG = 3.0, 1e-6  # the steps by which a log-infidelity is raised to get under a cap
 
@@ -55,15 +56,14 @@ class Shortening:
         for fit in fits:
             if self._record.would_take(fit.chain.cnots, fit.log_infidelity):
                 yield from self._record.offer(self._line, fit.chain, fit.log_infidelity)
-        fits = sorted(fits, key=self._forecast)
+        near = [fit for fit in fits if aim.surplus(fit.chain.cnots, fit.log_infidelity) > FAR]
+        fits = sorted(near if near or math.isinf(aim.cnots) else fits[-1:], key=self._forecast)
         # The best that must be pruned, and the best that must grow.
         rivals = {aim.surplus(f.chain.cnots, f.log_infidelity) > 1: f for f in fits[::-1]}
         if self.keeps_depth:
             met = [fit for fit in fits if aim.allows(fit.chain.cnots, fit.log_infidelity)]
             rivals = {True: min(met, key=lambda fit: fit.chain.cost().depth)} if met else {}
             self._record = Record(aim)
-        if True not in rivals and math.isinf(aim.cnots):
-            return
         fits = [fit for fit in rivals.values() if self._is_promising(fit, fits[0])]
         if fits and not search.deadline.expired():
             work = min(search.most_work, step_work * min(len(fit.chain) for fit in fits))

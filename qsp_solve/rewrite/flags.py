@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from qsp_solve.core.arrays import Ints
 from qsp_solve.core.circuit import NO_CONTROL, Circuit
 from qsp_solve.core.matrices import u3
 
@@ -9,11 +10,11 @@ MAX_NAMED = 8
 UNCERTAIN = 1e-12  # the chance of the other outcome, up to which a measurement is certain
 
 
-def lost_flag_notes(given: Circuit, found: Circuit) -> tuple[str, ...]:
+def lost_flag_notes(given: Circuit, found: Circuit, inputs: Ints) -> tuple[str, ...]:
     """A check that always passes does nothing to the state, so any rewriting may drop it."""
     places = {(name, bit): qubit for qubit, name, bit in found._readout.measurements}
     sources = {(name, bit): qubit for qubit, name, bit in given._readout.measurements}
-    before, after = _with_cnots(given), _with_cnots(found)
+    before, after = _with_cnots(given) - set(inputs.tolist()), _with_cnots(found)
     moved = {qubit: places[bit] for bit, qubit in sources.items() if qubit in before}
     flags = sorted(
         q for q, place in moved.items() if place not in after and _is_certain(found, place)

@@ -25,6 +25,7 @@ from qsp_solve.runtime.drift import Drift
 from qsp_solve.runtime.work import MICROSECOND, NANOSECOND, Work
 from qsp_solve.states.bipartition import Bipartition
 from qsp_solve.states.evolution import Evolution
+from qsp_solve.states.listed import State
 
 MAX_TERMS = 1 << 20
 TERM_WORK = 200 * NANOSECOND  # to follow one term of the state through one segment
@@ -65,6 +66,7 @@ class Peephole:
     uses_observability: bool = True
     drift: Drift = field(default_factory=Drift)
     reports: list[SegmentReport] = field(default_factory=list)
+    start: State | None = None  # in place of all zeros; its further qubits are the inputs' twins
     sweeps: int = field(init=False)  # numbered on from the last in the reports
 
     def improve(self, gates: GateList) -> GateList:
@@ -72,7 +74,7 @@ class Peephole:
         while idle < 2 and gates.cnots and self._may_go_on():
             self.sweeps += 1
             segments = split(gates, backwards=self.sweeps % 2 == 0)
-            self._sweep_over(segments, Evolution(gates.num_qubits))
+            self._sweep_over(segments, Evolution(gates.num_qubits, self.start))
             shorter = joined(segments, gates)
             gates, idle = (shorter, 0) if shorter.cnots < gates.cnots else (gates, idle + 1)
         return gates

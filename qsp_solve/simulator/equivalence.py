@@ -20,6 +20,13 @@ def is_reordering(circuit: Circuit, original: Circuit) -> bool:
     )
 
 
+def is_commutation(circuit: Circuit, original: Circuit) -> bool:
+    """As `is_reordering`, but on a qubit diagonal gates may change places, and so may targets."""
+    pairs = zip(_by_wire(circuit, commutes=True), _by_wire(original, commutes=True), strict=True)
+    is_same = all(np.array_equal(ours, theirs) for ours, theirs in pairs)
+    return is_same and circuit.global_phase == original.global_phase
+
+
 def is_routing(circuit: Circuit, original: Circuit) -> bool:
     """Whether the same single-qubit gates stand between equivalent networks of CNOTs."""
     pairs = zip_longest(_seen_from_the_input(circuit), _seen_from_the_input(original))
@@ -45,12 +52,24 @@ def _rows(circuit: Circuit) -> Iterator[Row]:
     return zip(circuit._controls.tolist(), circuit._targets.tolist(), angles, strict=True)
 
 
-def _by_wire(circuit: Circuit) -> list[np.ndarray]:
+def _by_wire(circuit: Circuit, commutes: bool = False) -> list[np.ndarray]:
     """The gates of qubit 0, then those of qubit 1, and so on. A CNOT is listed on both."""
     cnots = np.flatnonzero(circuit._controls != NO_CONTROL)
     places = np.append(np.arange(len(circuit)), cnots)
     wires = np.append(circuit._targets, circuit._controls[cnots])
-    places = places[np.lexsort((places, wires))]
+    order = np.lexsort((places, wires))
+    places, wires = places[order], wires[order]
+    if commutes:  # each run of gates that commute on the wire is sorted
+        controls, targets, angles = (
+            circuit._controls[places],
+            circuit._targets[places],
+            circuit._angles[places],
+        )
+        is_target = (controls != NO_CONTROL) & (targets == wires)
+        is_other = (controls == NO_CONTROL) & (angles[:, 0] != 0)
+        kinds = 4 * wires + 2 * is_other + is_target
+        runs = np.cumsum((np.diff(kinds, prepend=-1) != 0) | is_other)
+        places = places[np.lexsort((*angles.T, controls, targets, runs))]
     return [circuit._controls[places], circuit._targets[places], circuit._angles[places]]
 
 

@@ -26,6 +26,14 @@ def stabilizers_of(circuit: Circuit) -> tuple[Stabilizer, float]:
     return _strings(paulis, signs), error
 
 
+def pauli_images_of(circuit: Circuit) -> Stabilizer:
+    """What the circuit makes of X on each qubit, and then of Z on each."""
+    identity = np.eye(circuit.num_qubits, dtype=np.uint8)
+    paulis, signs = np.hstack([identity, 2 * identity]), np.zeros(2 * len(identity), np.uint8)
+    _conjugate(paulis, signs, circuit, backwards=False)
+    return _strings(paulis, signs)
+
+
 def distance_to_stabilizer(circuit: Circuit, wanted: Stabilizer) -> float:
     """An upper bound on the distance at the best phase. Further qubits must end in |0>.
 

@@ -15,6 +15,7 @@ from qsp_solve.mapping.coupling import Coupling
 from qsp_solve.runtime.work import MICROSECOND, NANOSECOND, WorkBudget
 from qsp_solve.stabilizer.circuits import FRAMES, Columns, Move
 from qsp_solve.stabilizer.rows import X, Y, Z
+from qsp_solve.states.binary import Span
 from qsp_solve.states.stabilizer import Stabilizer
 
 OFF_DIAGONAL, DIAGONAL = (0, 2, 3), (3, 2, 0)  # a block's weight, by its rank
@@ -57,7 +58,7 @@ def clifford_unitary(images: Stabilizer, coupling: Coupling, budget: WorkBudget)
         best = best if moves is None else moves
     if best is None and not coupling.is_complete:
         return clifford_unitary(images, Coupling.complete(width), budget)
-    return None if best is None else _circuit(images, best)
+    return None if best is None else isometry_circuit(images, np.arange(width), best)
 
 
 def _search(
@@ -110,13 +111,24 @@ def _scores(old: Ints, both: Bits, weights: Ints, prices: Floats, edges: Ints) -
     return np.asarray(np.round(scores + prices[columns].sum(axis=2), 9))
 
 
-def _circuit(images: Stabilizer, moves: list[Move]) -> GateList:
-    strings, width = Columns(images), images.num_qubits
+def isometry_circuit(images: Stabilizer, inputs: Ints, moves: list[Move]) -> GateList:
+    """For moves that undo the unitary up to single-qubit gates, if the other qubits are in |0>."""
+    width = images.num_qubits
+    clean, count = np.setdiff1d(np.arange(width), inputs), len(inputs)
+    rows = np.concatenate([inputs, width + inputs, width + clean])
+    strings = Columns(Stabilizer(images.x[rows], images.z[rows], images.signs[rows]))
     strings.make_moves(moves)
-    for qubit in range(width):
-        x, z = strings.x[qubit] >> qubit, strings.z[qubit] >> qubit
-        of_x, of_z = ((x >> row & 1) + 2 * (z >> row & 1) for row in (0, width))
+    for qubit in clean.tolist():
+        own = bool(strings.x[qubit]) * X + bool(strings.z[qubit]) * Z
+        strings.apply(qubit, next(word for frame, word in FRAMES.items() if frame[own] == Z))
+    columns = Span([strings.z[qubit] >> 2 * count for qubit in clean.tolist()])
+    flipped = columns.reduced(strings.signs >> 2 * count)[1]
+    for place, qubit in enumerate(clean.tolist()):
+        strings.apply(qubit, "x" * (flipped >> place & 1))
+    for place, qubit in enumerate(inputs.tolist()):
+        x, z = strings.x[qubit] >> place, strings.z[qubit] >> place
+        of_x, of_z = ((x >> row & 1) + 2 * (z >> row & 1) for row in (0, count))
         strings.apply(qubit, next(w for f, w in FRAMES.items() if (f[of_x], f[of_z]) == (X, Z)))
-        signs = strings.signs >> qubit
-        strings.apply(qubit, "z" * (signs & 1) + "x" * (signs >> width & 1))
+        signs = strings.signs >> place
+        strings.apply(qubit, "z" * (signs & 1) + "x" * (signs >> count & 1))
     return strings.undone()

@@ -19,7 +19,7 @@ from qsp_solve.core.cost import Cost
 from qsp_solve.core.errors import InputError
 from qsp_solve.core.gatelist import GateList
 from qsp_solve.core.options import LEAST_FIDELITY, Effort, efforts_up_to
-from qsp_solve.job.candidate import Candidate
+from qsp_solve.job.candidate import Candidate, Fact
 from qsp_solve.job.options import Options
 from qsp_solve.job.problem import Problem
 from qsp_solve.job.proof import Proof
@@ -39,7 +39,7 @@ from qsp_solve.states.listed import State
 from qsp_solve.states.matrix_product import MatrixProduct
 from qsp_solve.synthesis.choice import AUTO
 from qsp_solve.synthesis.circuits.general import kept_on_the_coupling
-from qsp_solve.synthesis.circuits.improved import Improved, Loosen
+from qsp_solve.synthesis.circuits.improved import Improve, Improved, Loosen
 from qsp_solve.synthesis.circuits.openings import Opening, Timeline, coarsening_of, listed_whole
 from qsp_solve.synthesis.driver import solve
 from qsp_solve.synthesis.request import CLOSER_MAY_EXIST, Request
@@ -68,29 +68,40 @@ def approximated(
     infidelity: float,
     cap: float,
     is_on_a_device: bool,
-    run: Callable[[Options, Loosen | None], Improved],
+    improve: Improve,
+    run: Callable[[Improve, Options, Loosen | None], Improved],
 ) -> Improved:
-    """`run` finds the exact result and loosens it. That gets little work where it cannot win."""
+    """`run` improves the circuit in its place, and loosens the result.
+
+    The exact result has all the CNOTs that it must keep, so it is sought only if it may win.
+    """
 
     def loosen(exact: Improved, coupling: Coupling) -> Improved:
         return Approximation(given, options, infidelity, cap, coupling, is_on_a_device).beside(
             exact
         )
 
+    def as_it_is(circuit: Circuit, own: Options, coupling: Coupling) -> Improved:
+        gates = GateList.from_circuit(circuit)
+        if not coupling.connects(gates.pairs()):
+            return improve(circuit, own, coupling)
+        candidate = Candidate.of(gates, facts=Fact.GIVEN)
+        return Improved(
+            Verified(kept_on_the_coupling(circuit, coupling), 0.0, candidate), 0, circuit.cnots
+        )
+
     def rank(circuit: Circuit) -> tuple[int, int]:
         return Cost(circuit.cnots, circuit.depth).rank(options.objective)
 
-    quiet = replace(options, progress=None)
-    first, kept = _with_time_share(quiet, EXACT_SHARE), given._gates_at(slice(0))
-    if options.effort != "fast" and not is_clifford(given):
-        kept = opening_part(given, Coupling.complete(given.num_qubits))[2]
+    quiet, everywhere = replace(options, progress=None), Coupling.complete(given.num_qubits)
+    kept = given._gates_at(slice(0)) if is_clifford(given) else opening_part(given, everywhere)[2]
     if not kept.cnots or kept.cnots <= cap < math.inf:
-        return run(first, loosen)
-    best = run(replace(first, effort="fast"), loosen)
+        return run(improve, _with_time_share(quiet, EXACT_SHARE), loosen)
+    best = run(as_it_is, quiet, loosen)
     if cap < math.inf or rank(best.found.circuit) < rank(kept) or options.deadline.expired():
         return best
-    exact = run(quiet, None)._replace(lower_bound=best.lower_bound)
-    return min(best, exact, key=lambda one: rank(one.found.circuit))
+    exact = run(improve, quiet, None)._replace(lower_bound=best.lower_bound)
+    return min(exact, best, key=lambda one: rank(one.found.circuit))
 
 
 def _with_time_share(options: Options, share: float) -> Options:

@@ -32,7 +32,12 @@ from qsp_solve.synthesis.results import Verified
 
 
 def improved_on_device(
-    given: Circuit, options: Options, device: Device, improve: Improve, loosen: Loosen | None
+    given: Circuit,
+    options: Options,
+    device: Device,
+    improve: Improve,
+    loosen: Loosen | None,
+    has_inputs: bool,
 ) -> Improved:
     """`improve` verifies each of its circuits. `loosen` goes on from the placed exact one."""
     measured = [qubit for qubit, _, _ in given._readout.measurements]
@@ -55,7 +60,8 @@ def improved_on_device(
     candidate = Candidate.of(second.found.candidate.gates, *steps)
     found = Verified(second.found.circuit, sum(stage.error for stage in stages), candidate)
     kept = max(first.kept_cnots, second.kept_cnots)
-    best = Improved(found, _bound(free.circuit, options), kept, first.segments)
+    bound = first.lower_bound if has_inputs else _bound(free.circuit, options)
+    best = Improved(found, bound, kept, first.segments)
     best = loosen(best, device.coupling.on(layout)) if loosen else best
     placed = placed_on(device, best.found, layout, len(layout), np.array(measured, np.int64))
     return best._replace(found=placed)
@@ -94,7 +100,7 @@ def _completed(active: Ints, places: Ints, used: Ints, width: int, device: Devic
 
 
 def _bound(circuit: Circuit, options: Options) -> int:
-    """One that holds with clean ancillas, unlike those that `improve` reports."""
+    """One that holds with clean ancillas, unlike those that `improve` reports for a state."""
     everywhere = Coupling.complete(circuit.num_qubits)
     if is_clifford(circuit):
         return stabilizer_lower_bound(stabilizers_of(circuit)[0], everywhere)

@@ -1,0 +1,40 @@
+"""A circuit with inputs as a state: each input is entangled with a twin, which no gate touches.
+
+Twin i is the qubit n + i. The state has each column of the isometry with the weight 2^-k.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from qsp_solve.core.arrays import Bools, Ints, to_bits
+from qsp_solve.core.circuit import HADAMARD_ANGLES, NO_CONTROL, Circuit
+from qsp_solve.mapping.coupling import Coupling
+from qsp_solve.states.listed import State
+
+
+def with_twins(circuit: Circuit, inputs: Ints) -> Circuit:
+    """After gates that make the pairs."""
+    count, twins = len(inputs), circuit.num_qubits + np.arange(len(inputs))
+    paired = circuit._with_gates(
+        np.concatenate([np.full(count, NO_CONTROL), twins, circuit._controls]),
+        np.concatenate([twins, inputs, circuit._targets]),
+        np.vstack([np.tile(HADAMARD_ANGLES, (count, 1)), np.zeros((count, 3)), circuit._angles]),
+    )
+    return replace(paired, num_qubits=circuit.num_qubits + count)
+
+
+def pairs_state(width: int, inputs: Ints) -> State:
+    values = to_bits(np.arange(1 << len(inputs)), len(inputs))
+    both = State(np.vstack([values, values]), np.full(1 << len(inputs), 1 / scale_of(inputs) + 0j))
+    return both.placed(np.append(inputs, width + np.arange(len(inputs))), width + len(inputs))
+
+
+def scale_of(inputs: Ints) -> float:
+    """A distance between two such states, times this, bounds the error on any input."""
+    return math.sqrt(1 << len(inputs))
+
+
+def linked_without_twins(coupling: Coupling, inputs: Ints) -> Bools:
+    return np.pad(coupling.linked, (0, len(inputs)))
