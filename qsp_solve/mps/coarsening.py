@@ -33,7 +33,7 @@ class Coarsening:
                 continue
             matrix = matrix @ np.kron(*(self._frames[qubit] for qubit in qubits))
             self._frames[qubits[0]], self._frames[qubits[1]] = frames = _nearest_product(matrix)
-            self._terms[qubits].append(_interaction(dagger(np.kron(*frames)) @ matrix))
+            self._terms[qubits].append(_interaction(np.kron(*dagger(frames)) @ matrix))
         self._colours = _coloured(sorted(self._terms), first=next(iter(self._terms), ()))
 
     def gates(self, layers: int, most: int, is_shifted: bool) -> GateList:

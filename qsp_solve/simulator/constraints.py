@@ -49,7 +49,7 @@ class Constraints:
 
     def subspace(self, qubits: list[int]) -> tuple[Complexes, float]:
         """Orthonormal rows, the first qubit being the lowest bit; and the norm outside them."""
-        joined, chosen = qubits[::-1], []
+        joined, chosen = qubits[::-1], list[_Constraint]()
         for constraint in sorted(self._touching(qubits), key=lambda c: len({*c.qubits, *qubits})):
             if len(union := list(dict.fromkeys(joined + constraint.qubits))) <= MAX_JOINED:
                 joined, chosen = union, [*chosen, constraint]

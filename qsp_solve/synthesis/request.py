@@ -17,7 +17,7 @@ from qsp_solve.job.proof import Proof
 from qsp_solve.mapping.coupling import Coupling
 from qsp_solve.mapping.device import Device
 from qsp_solve.runtime.deadline import Deadline
-from qsp_solve.simulator.check import TOLERANCE
+from qsp_solve.simulator.check import TOLERANCE, infidelity_at
 from qsp_solve.synthesis.cap_search import CapSearch
 from qsp_solve.synthesis.choice import AUTO, Choice
 from qsp_solve.synthesis.driver import first_round
@@ -34,8 +34,7 @@ ROUNDED_UP = 1 + 1e-9  # an infidelity that was reached, so that the bound cover
 
 
 def infidelity_reached(found: Verified) -> float:
-    infidelity = found.error**2 * (1 - found.error**2 / 4)
-    return min((infidelity + 1e-15) * ROUNDED_UP, 1 - LEAST_FIDELITY)
+    return min((infidelity_at(found.error) + 1e-15) * ROUNDED_UP, 1 - LEAST_FIDELITY)
 
 
 @dataclass(frozen=True)

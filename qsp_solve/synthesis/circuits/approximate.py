@@ -134,7 +134,7 @@ class Approximation:
                 break
             options = replace(self.options, effort=effort, progress=None)
             opening = self._by_shortening(options, exact)
-            if self._listed and (self._listed.state.num_terms <= FEW_TERMS or not opening):
+            if self._listed and (_has_few_terms(self._listed) or not opening):
                 opening = self._listed
             if opening and (effort == "fast" or self._is_near(afresh, opening)):
                 afresh = self._afresh(opening, options, afresh)
@@ -226,9 +226,7 @@ class Approximation:
 
     def _is_near(self, afresh: Improved | None, opening: Opening) -> bool:
         """Searches on a list gain much from effort, and sweeps gain little."""
-        if not self._best or (
-            isinstance(opening.state, State) and opening.state.num_terms <= FEW_TERMS
-        ):
+        if not self._best or _has_few_terms(opening):
             return True
         if not afresh:
             return False
@@ -310,6 +308,10 @@ class Approximation:
     @property
     def _hundreds(self) -> float:
         return max(1, self.given.num_qubits / 100)
+
+
+def _has_few_terms(opening: Opening) -> bool:
+    return isinstance(opening.state, State) and opening.state.num_terms <= FEW_TERMS
 
 
 def _starts(circuit: Circuit, coupling: Coupling) -> Iterator[list[GateList]]:

@@ -73,7 +73,7 @@ def improved_clifford_subroutine(
                 )
     best = incumbent.best
     assert best
-    circuit = spelled_out(oriented(best.gates, coupling).to_circuit())
+    circuit: Circuit = spelled_out(oriented(best.gates, coupling).to_circuit())
     error = require_small(
         distance_to_stabilizer(with_twins(circuit, inputs), state) + gap, best.name
     )

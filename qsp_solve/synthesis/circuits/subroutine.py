@@ -162,8 +162,8 @@ class _Subroutine:
             best = whole.checked(whole.candidate(best), self.given)
         facts = Fact.NONE if best.steps else Fact.GIVEN
         candidate = Candidate.of(GateList.from_circuit(best.circuit), *best.steps, facts=facts)
-        found = Verified(best.circuit, require_small(best.error, candidate.name), candidate)
-        return Improved(found, self._bound, self._kept * only_peephole, tuple(self._reports))
+        checked = Verified(best.circuit, require_small(best.error, candidate.name), candidate)
+        return Improved(checked, self._bound, self._kept * only_peephole, tuple(self._reports))
 
     def _begin(self, only_peephole: bool) -> None:
         """A circuit that has to be routed is shortened first, and also routed as it is."""

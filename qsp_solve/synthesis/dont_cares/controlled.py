@@ -25,7 +25,7 @@ from qsp_solve.states.stabilizer import Stabilizer
 from qsp_solve.structured.spreading import spread_from
 from qsp_solve.structured.trees import TreeState
 from qsp_solve.synthesis.choice import AUTO
-from qsp_solve.synthesis.circuits.general import _on_the_coupling
+from qsp_solve.synthesis.circuits.general import kept_on_the_coupling
 from qsp_solve.synthesis.dont_cares.request import (
     MAX_REFINED_QUBITS,
     DontCareRequest,
@@ -73,7 +73,7 @@ class ControlledRequest(DontCareRequest):
         error = controlled_distance(circuit, self.state)
         require_small(error, best.name, TOLERANCE + distance_at(self.infidelity))
         notes = (NO_PHASE,) if isinstance(self.state, Stabilizer) else ()
-        circuit = circuit if is_narrow else _on_the_coupling(circuit, self.coupling)
+        circuit = circuit if is_narrow else kept_on_the_coupling(circuit, self.coupling)
         return Verified(circuit, error, best, notes=notes)
 
     def lower_bound(self) -> int:
