@@ -21,6 +21,8 @@ BENCHMARKS = (
     "segments",
     "esop",
     "circuits",
+    "subroutines",
+    "trotter",
     "structured",
     "stabilizers",
     "line",
