@@ -222,28 +222,34 @@ def second_round(job: Job[Any]) -> bool:
     return job.effort == "normal"
 
 
+def unsplit(job: Job[Isometry]) -> bool:
+    """Not solved as tensor factors, nor as a unitary"""
+    return not job.shortest_is(Fact.PRUNED)
+
+
 def one_source(job: Job[Isometry]) -> bool:
     """One source, and no circuit from its two states yet"""
-    return len(job.goal.orthonormal.sources) == 1 and not job.problem.known
+    return len(job.goal.orthonormal.sources) == 1 and not job.problem.known and unsplit(job)
 
 
 def several_sources(job: Job[Isometry]) -> bool:
     """Several sources; if a plain state's circuit is known, at most 256 terms"""
     is_small = int(np.count_nonzero(job.goal.images)) <= MAX_RECONSTRUCTED_TERMS
-    return len(job.goal.orthonormal.sources) > 1 and (is_small or not job.problem.known)
+    is_new = is_small or not job.problem.known
+    return len(job.goal.orthonormal.sources) > 1 and is_new and unsplit(job)
 
 
 def cosine_sine(job: Job[Isometry]) -> bool:
     """Several sources, and no circuit yet has under one CNOT for four entries"""
-    rows = job.goal.orthonormal.images
-    return len(rows) > 1 and 4 * job.fewest_cnots >= rows.size and not job.problem.known
+    is_long = 4 * job.fewest_cnots >= job.goal.orthonormal.images.size
+    return is_long and not job.problem.known and several_sources(job)
 
 
 def twins(job: Job[Isometry]) -> bool:
     """Several basis states as sources, on over 2 qubits; not what another method has left"""
-    goal = job.goal
-    is_basis = goal.indices is not None and len(goal.indices) > 1
-    return is_basis and goal.num_qubits > 2 and not (job.problem.is_remainder or job.problem.known)
+    is_basis = job.goal.indices is not None and job.goal.num_qubits > 2
+    is_own = not (job.problem.is_remainder or job.problem.known)
+    return is_basis and is_own and several_sources(job)
 
 
 def decomposing(job: Job[Unitary]) -> bool:

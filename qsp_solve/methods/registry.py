@@ -126,14 +126,17 @@ INTERNAL = (
     Entry("fitted-unitary", "operators.fitted:fitted_unitary", (UNITARY,)),
     Entry("young", "operators.young:young", (PERMUTATION,)),
     Entry("fitted-permutation", "operators.fitted:fitted_permutation", (PERMUTATION,)),
-    Entry("narrowing", "isometries.narrowing:narrowing", (ISOMETRY,)),
+    Entry("factors", "isometries.narrowing:factors", (ISOMETRY,)),
+    Entry("spectators", "isometries.narrowing:spectators", (ISOMETRY,), reach.unsplit),
     Entry("as-unitary", "isometries.narrowing:as_unitary", (ISOMETRY,)),
     Entry("as-states", "isometries.narrowing:as_states", (ISOMETRY,), reach.one_source),
     Entry("segments", "isometries.segments:segments", (ISOMETRY,), reach.several_sources),
-    Entry("controlled-schmidt", "isometries.schmidt:controlled_schmidt", (ISOMETRY,)),
+    Entry(
+        "controlled-schmidt", "isometries.schmidt:controlled_schmidt", (ISOMETRY,), reach.unsplit
+    ),
     Entry("cosine-sine", "isometries.decomposition:decomposition", (ISOMETRY,), reach.cosine_sine),
     Entry("peel-isometry", "isometries.peel:peel_isometry", (ISOMETRY,), reach.twins),
     Entry("isometry-staircase", "isometries.peel:isometry_staircase", (ISOMETRY,), reach.twins),
-    Entry("fitted-isometry", "isometries.fitted:fitted", (ISOMETRY,)),
+    Entry("fitted-isometry", "isometries.fitted:fitted", (ISOMETRY,), reach.unsplit),
 )
 METHODS = {entry.name: entry for entry in (*PUBLIC, *INTERNAL)}

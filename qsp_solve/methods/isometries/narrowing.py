@@ -5,45 +5,68 @@ from dataclasses import replace
 
 import numpy as np
 
-from qsp_solve.core.arrays import Complexes
+from qsp_solve.core.arrays import Complexes, Ints, to_bits, to_indices
 from qsp_solve.core.gatelist import GateList
-from qsp_solve.core.limits import MAX_UNITARY_QUBITS
+from qsp_solve.core.graphs import connected_groups
+from qsp_solve.core.limits import MAX_ISOMETRY_ENTRIES, MAX_UNITARY_QUBITS
 from qsp_solve.core.matrices import dagger
 from qsp_solve.core.tolerances import EXACT
-from qsp_solve.job.candidate import Candidate
+from qsp_solve.job.candidate import Candidate, Fact
 from qsp_solve.job.job import Job
-from qsp_solve.operators.isometry import Isometry
-from qsp_solve.operators.thin_isometry import completed
+from qsp_solve.mapping.routing import obeys
+from qsp_solve.operators.isometry import NOISE, Isometry
 from qsp_solve.operators.unitary import Unitary
+from qsp_solve.states.evolution import product_of
 from qsp_solve.states.listed import State
+from qsp_solve.states.separable import separable_parts
 
 DIFFERENT = 1e-8
 
 
-def narrowing(job: Job[Isometry]) -> Iterator[Candidate]:
-    """A qubit needs no CNOT if it is separable at both ends, or if it may be left alone."""
-    goal, gates, kept = job.goal.orthonormal, GateList(job.goal.num_qubits), list[int]()
+def factors(job: Job[Isometry]) -> Iterator[Candidate]:
+    """The sum of |image><source| is a state on outputs and inputs, and may be a tensor product."""
+    goal, width = job.goal.orthonormal, job.goal.num_qubits
+    inputs, outputs = (np.flatnonzero(rows.any(axis=0)) for rows in (goal.sources, goal.images))
+    if len(inputs) * len(outputs) > MAX_ISOMETRY_ENTRIES:
+        return
+    matrix = dagger(goal.sources[:, inputs]) @ goal.images[:, outputs] / np.sqrt(len(goal.images))
+    rows, columns = np.nonzero(matrix)
+    bits = to_bits(inputs[rows] << width | outputs[columns], 2 * width)
+    parts = separable_parts(State(bits, matrix[rows, columns]).truncated(NOISE))
+    is_tied = np.eye(width, dtype=bool)
+    for legs, _ in parts:
+        is_tied[np.ix_(legs % width, legs % width)] = True
+    if len(groups := connected_groups(is_tied)) == 1:
+        return
+    gates, found = GateList(width), []
+    for qubits in groups:
+        legs, state = product_of([part for part in parts if part[0][0] % width in qubits])
+        part = _as_isometry(State(state.bits[np.argsort(legs)], state.amplitudes))
+        found.append(_solved_on(qubits, replace(part, free=goal.free), job))
+        gates.extend(found[-1].gates, qubits)
+    facts = Fact.PRUNED if obeys(gates, job.coupling) else Fact.NONE
+    yield replace(Candidate.joining(gates, found), facts=facts)
+
+
+def spectators(job: Job[Isometry]) -> Iterator[Candidate]:
+    """A qubit may be left alone if one isometry on the others serves for both its values."""
+    goal, kept = job.goal.orthonormal, list[int]()
     for qubit in reversed(range(job.goal.num_qubits)):
-        sources, images = _halves(goal.sources, qubit), _halves(goal.images, qubit)
-        first, last = _own_vector(sources), _own_vector(images)
-        if goal.num_qubits > 1 and first is not None and last is not None:
-            gates.gate(qubit, completed(last[:, None], 2) @ dagger(completed(first[:, None], 2)))
-            goal = replace(goal, sources=first.conj() @ sources, images=last.conj() @ images)
-        elif goal.num_qubits > 1 and (narrower := _left_alone(sources, images)):
+        halves = _halves(goal.sources, qubit), _halves(goal.images, qubit)
+        if goal.num_qubits > 1 and (narrower := _left_alone(*halves)):
             goal = narrower
         else:
             kept.insert(0, qubit)
     if len(kept) < job.goal.num_qubits:
-        coupling = job.coupling.to_search_on(np.array(kept))
-        rest = job.child(goal.orthonormal, coupling, is_remainder=job.problem.is_remainder).solved()
-        gates.extend(rest.gates, kept)
-        yield Candidate.of(gates, *rest.steps)
+        rest = _solved_on(np.array(kept), goal, job)
+        yield Candidate.of(rest.gates.on(kept, job.goal.num_qubits), *rest.steps)
 
 
 def as_unitary(job: Job[Isometry]) -> Iterator[Candidate]:
     goal = job.goal.orthonormal
     if len(goal.sources) == goal.sources.shape[1] and goal.num_qubits <= MAX_UNITARY_QUBITS:
-        yield job.child(Unitary(goal.images.T @ goal.sources.conj()), job.coupling).solved()
+        found = job.child(Unitary(goal.images.T @ goal.sources.conj()), job.coupling).solved()
+        yield replace(found, facts=Fact.PRUNED if job.goal.free == "none" else Fact.NONE)
 
 
 def as_states(job: Job[Isometry]) -> Iterator[Candidate]:
@@ -54,7 +77,18 @@ def as_states(job: Job[Isometry]) -> Iterator[Candidate]:
         for rows in (goal.sources, goal.images)
     )
     (gates := first.gates.inverse()).extend(second.gates)
-    yield Candidate.joining(gates, [first, second])
+    yield Candidate.of(gates, *first.steps, *second.steps)
+
+
+def after_the_rest(job: Job[Isometry], images: Complexes, last: GateList, name: str) -> Candidate:
+    """For gates that make the goal's images of these. The rest gets more work only if it leads."""
+    goal = replace(job.goal.orthonormal, images=images)
+    rest = job.in_round("fast").child(goal, job.coupling, is_remainder=True).solved()
+    if job.effort != "fast" and last.cnots + rest.gates.cnots <= job.ceiling:
+        rest = job.child(goal, job.coupling, is_remainder=True).solved()
+    (gates := GateList(goal.num_qubits)).extend(rest.gates)
+    gates.extend(last)
+    return Candidate.of(gates, name, *(rest.steps if rest.gates.cnots else ()))
 
 
 def _halves(rows: Complexes, qubit: int) -> Complexes:
@@ -62,13 +96,21 @@ def _halves(rows: Complexes, qubit: int) -> Complexes:
     return rows.reshape(len(rows), -1, 2, 1 << qubit).swapaxes(1, 2).reshape(len(rows), 2, -1)
 
 
-def _own_vector(halves: Complexes) -> Complexes | None:
-    """The qubit's state, if that is one and the same in all the rows."""
-    sides = halves.swapaxes(0, 1).reshape(2, -1)
-    vector: Complexes = sides[:, np.abs(sides).sum(axis=0).argmax()]
-    vector = vector / np.linalg.norm(vector)
-    is_separable = np.linalg.norm(vector[1] * sides[0] - vector[0] * sides[1]) < EXACT / 20
-    return vector if is_separable else None
+def _solved_on(qubits: Ints, goal: Isometry, job: Job[Isometry]) -> Candidate:
+    coupling = job.coupling.to_search_on(qubits)
+    return job.child(goal, coupling, is_remainder=job.problem.is_remainder).solved()
+
+
+def _as_isometry(state: State) -> Isometry:
+    """Its lower qubits are the outputs."""
+    outputs, inputs = map(to_indices, np.split(state.bits, 2))
+    (inputs, rows), size = np.unique(inputs, return_inverse=True), 1 << state.num_qubits // 2
+    images, sources = np.zeros((2, len(inputs), size), complex)
+    images[rows, outputs] = state.amplitudes
+    overlaps = images @ dagger(images)
+    scale = np.vdot(overlaps, overlaps).real / overlaps.trace().real  # all nonzero values are this
+    sources[:, inputs] = overlaps / scale
+    return Isometry(sources, images / np.sqrt(scale)).orthonormal
 
 
 def _left_alone(sources: Complexes, images: Complexes) -> Isometry | None:

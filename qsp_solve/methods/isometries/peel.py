@@ -16,6 +16,7 @@ from qsp_solve.core.tolerances import EXACT
 from qsp_solve.job.candidate import Candidate
 from qsp_solve.job.job import Job
 from qsp_solve.mapping.coupling import Coupling
+from qsp_solve.methods.isometries.narrowing import after_the_rest
 from qsp_solve.methods.mps.staircase import WORK as STAIRCASE_WORK
 from qsp_solve.numeric.skeletons import parameter_bound
 from qsp_solve.numeric.staircase import ListedLine, Staircase
@@ -44,7 +45,7 @@ def peel_isometry(job: Job[Isometry]) -> Iterator[Candidate]:
     rows = images_under(on_twins.inverse().to_circuit(), _product_of(peeled)[None])
     rows = nearest_orthonormal(rows.reshape(-1, 1 << width)[: len(goal.images)])
     last = picked(peeled.gates, np.flatnonzero(targets < width), np.arange(width)).inverse()
-    found = _after_the_rest(job, rows, last, "peel")
+    found = after_the_rest(job, rows, last, "peel")
     if peeled.lost * np.sqrt(len(rows)) < EXACT:
         yield found
     elif exact := polished(found.gates, goal.fit_target(), job.deadline):
@@ -66,14 +67,7 @@ def isometry_staircase(job: Job[Isometry]) -> Iterator[Candidate]:
         last = GateList.of(width, found.arrays(), found.phase)
         rows = images_under(last.inverse().to_circuit(), goal.images)
         rows[:, np.arange(1 << width) & (1 << clean).sum() != 0] = 0
-        yield _after_the_rest(job, rows, last, "staircase")
-
-
-def _after_the_rest(job: Job[Isometry], images: Complexes, last: GateList, name: str) -> Candidate:
-    rest = job.child(replace(job.goal, images=images), job.coupling, is_remainder=True).solved()
-    (gates := GateList(job.goal.num_qubits)).extend(rest.gates)
-    gates.extend(last)
-    return Candidate.of(gates, name, *(rest.steps if rest.gates.cnots else ()))
+        yield after_the_rest(job, rows, last, "staircase")
 
 
 def _forecast(peeled: Peeled) -> int:

@@ -5,7 +5,7 @@ qubits, the images ask for the same rotation. Patterns that no image has are its
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -22,13 +22,13 @@ from qsp_solve.core.arrays import (
 from qsp_solve.core.gatelist import GateList
 from qsp_solve.core.matrices import IDENTITY
 from qsp_solve.core.multiplexor import Multiplexor
-from qsp_solve.core.tolerances import EXACT
 from qsp_solve.job.candidate import Candidate
 from qsp_solve.job.job import Job
 from qsp_solve.logic.dependencies import find_relation
+from qsp_solve.methods.isometries.narrowing import after_the_rest
 from qsp_solve.methods.shares import multiplexors_for
 from qsp_solve.methods.sparse.dependency import ESOP_WORK, flipping
-from qsp_solve.operators.isometry import NOISE, Isometry
+from qsp_solve.operators.isometry import Isometry
 from qsp_solve.operators.parity_networks import partial_diagonal
 from qsp_solve.operators.young import single_target_gates
 from qsp_solve.reduction.commutator import flip_up_to_phases
@@ -39,6 +39,7 @@ from qsp_solve.runtime.work import MILLISECOND, by_effort, steps_in
 NAME = "segments"
 WORK = by_effort(fast=0.02, normal=2, high=40)  # for other orders of the qubits
 ROW_WORK = MILLISECOND  # to try one order, for each qubit and basis state in the images
+MOST_LOST = 1e-11  # of the norm, in one step
 MOST_ORDERS = {"fast": 1, "normal": 6, "high": 40}
 
 
@@ -62,6 +63,18 @@ class Images:
     rows: Complexes
     gates: GateList
 
+    @classmethod
+    def of(cls, support: Ints, rows: Complexes, gates: GateList) -> "Images":
+        """Without the amplitudes that are noise."""
+        rows = np.where(np.abs(rows) > MOST_LOST / np.sqrt(rows.size), rows, 0)
+        is_used = rows.any(axis=0)
+        return cls(support[is_used], rows[:, is_used], gates)
+
+    @property
+    def is_a_table(self) -> bool:
+        """Whether each is a basis state."""
+        return int(np.count_nonzero(self.rows)) == len(self.rows)
+
     @property
     def indices(self) -> Ints:
         """The largest term of each."""
@@ -78,39 +91,37 @@ class Images:
         vectors = asked[np.abs(asked).sum(axis=2).argmax(axis=0), np.arange(len(patterns))]
         vectors /= np.linalg.norm(vectors, axis=1, keepdims=True)
         gaps = asked[..., 0] * vectors[:, 1] - asked[..., 1] * vectors[:, 0]
-        return Step(target, patterns, pairs, vectors) if np.linalg.norm(gaps) < EXACT else None
+        return Step(target, patterns, pairs, vectors) if np.linalg.norm(gaps) < MOST_LOST else None
 
     def after(self, step: Step, action: RowAction, values: Bits) -> "Images":
         (gates := GateList(self.gates.num_qubits)).extend(self.gates)
         gates.append(action.multiplexor.placed(step.target))
         pairs = np.einsum("rab,jrb->jar", action.matrices, step.pairs)
         pairs[np.arange(len(pairs)), 1 - values] = 0
-        rows = np.where(np.abs(pairs) > NOISE / 100, pairs, 0).reshape(len(pairs), -1)
-        support, is_used = np.append(step.patterns, step.patterns | 1 << step.target), rows.any(0)
-        return Images(support[is_used], rows[:, is_used], gates)
+        support = np.append(step.patterns, step.patterns | 1 << step.target)
+        return Images.of(support, pairs.reshape(len(pairs), -1), gates)
 
 
 def segments(job: Job[Isometry]) -> Iterator[Candidate]:
     goal, rng = job.goal.orthonormal, job.new_rng()
     if goal.indices is None:
         return
-    width, support = goal.num_qubits, np.flatnonzero(np.abs(goal.images).max(axis=0) > NOISE / 100)
-    rows = goal.images[:, support]
-    start = Images(support, np.where(np.abs(rows) > NOISE / 100, rows, 0), GateList(width))
-    wanted, tries = (
-        to_bits(goal.indices, width),
-        steps_in(WORK[job.effort], ROW_WORK * len(support)),
-    )
+    width = goal.num_qubits
+    start = Images.of(np.arange(1 << width), goal.images, GateList(width))
+    wanted = to_bits(goal.indices, width)
+    tries = steps_in(WORK[job.effort], ROW_WORK * len(start.support))
     for turn in range(min(1 + tries // width, MOST_ORDERS[job.effort])):
         order = rng.permutation(width) if turn else np.arange(width)[::-1]
         ends = list(_greedily(start, wanted, order, job, turn))
-        if ends and ends[0] is start and len(support) > len(rows):
+        if ends and ends[0] is start and not start.is_a_table:
             return  # no segment fits
         for end in ends:
-            if len(end.support) == len(rows):
+            if end.is_a_table:
                 yield from _finished(_by_young(end, goal.indices, order, job), goal)
             elif not turn and end is ends[-1] and not job.problem.is_remainder:
-                yield _with_the_rest(end, goal, job)
+                rows = np.zeros_like(goal.images)
+                rows[:, end.support] = end.rows
+                yield after_the_rest(job, rows, end.gates.inverse(), NAME)
         if job.should_stop():
             return
 
@@ -187,12 +198,3 @@ def _finished(images: Images | None, goal: Isometry) -> Iterator[Candidate]:
         gates = partial_diagonal(bits, np.angle(images.rows.sum(axis=1)))
     gates.extend(images.gates.inverse())
     yield Candidate.of(gates, NAME)
-
-
-def _with_the_rest(images: Images, goal: Isometry, job: Job[Isometry]) -> Candidate:
-    rows = np.zeros_like(goal.images)
-    rows[:, images.support] = images.rows
-    rest = job.child(replace(goal, images=rows), job.coupling, is_remainder=True).solved()
-    (gates := GateList(goal.num_qubits)).extend(rest.gates)
-    gates.extend(images.gates.inverse())
-    return Candidate.of(gates, NAME, *rest.steps)
