@@ -18,6 +18,7 @@ CHEAP = 0.03  # of the work: while the fits have taken less, every way is tried
 TOO_LONG = 1.5  # times the ceiling: annealing does not gain so much
 MOST_PRUNED = 2.0  # times a cap: from a longer exact circuit, too little would be left
 FAR = 0.25  # a start with less surplus has too much to gain by growing
+DEEPER = 1.5  # times the depth of the start; left free, annealing trebles it for nothing
 HEAT_SHARE, RUNG_SHARE = 0.15, 0.04  # of annealing's work
 RUNG, FIRST_RUNG = 3.0, 1e-6  # the steps by which a log-infidelity is raised to get under a cap
 
@@ -101,9 +102,11 @@ class Shortening:
 
     def _annealed(self, fits: list[Fit], work: Work) -> Iterator[Found]:
         """Two rivals get a heat each, and the winner gets the rest."""
-        search, line, record, left = self.search, self._line, self._record, work
-        depth = fits[0].chain.cost().depth if self.keeps_depth else math.inf
-        fits = [self._under_the_cap(fit, RUNG_SHARE * work) for fit in fits]
+        search, line, record = self.search, self._line, self._record
+        depth = max(fit.chain.cost().depth for fit in fits) * (1 if self.keeps_depth else DEEPER)
+        rungs = WorkBudget(work / 2, search.deadline)
+        fits = [self._under_the_cap(fit, RUNG_SHARE * work, rungs, depth) for fit in fits]
+        left = work - rungs.spent
         for place, fit in enumerate(fits):
             yield from record.offer(line, fit.chain, fit.log_infidelity)
             if len(fits) > 1:
@@ -113,12 +116,12 @@ class Shortening:
                 left -= HEAT_SHARE * work
         yield from annealed(line, min(fits, key=self._forecast).chain, record, left, search, depth)
 
-    def _under_the_cap(self, fit: Fit, work: Work) -> Fit:
+    def _under_the_cap(self, fit: Fit, work: Work, budget: WorkBudget, depth: float) -> Fit:
         """Annealing prices a CNOT by what is lost already, and so would never leave a close fit."""
         search, rung = self.search, max(fit.log_infidelity, FIRST_RUNG)
-        while fit.chain.cnots > search.aim.cnots and rung < 1 and not search.deadline.expired():
+        while fit.chain.cnots > search.aim.cnots and rung < 1 and budget.pays(work):
             rung *= RUNG
-            annealing = Annealing(self._line, fit.chain, Record(Aim(rung)), search.rng)
+            annealing = Annealing(self._line, fit.chain, Record(Aim(rung)), search.rng, depth)
             list(annealing.run(WorkBudget(work, search.deadline), is_last=True))
             fit = Fit(annealing.chain, self._line.log_infidelity(annealing.chain))
         return fit

@@ -25,6 +25,7 @@ from qsp_solve.job.problem import Problem
 from qsp_solve.job.proof import Proof
 from qsp_solve.mapping.coupling import Coupling
 from qsp_solve.mapping.routing import route_preparation
+from qsp_solve.methods.mps.sweeps import FINEST
 from qsp_solve.mps.aim import Aim
 from qsp_solve.mps.line import Line
 from qsp_solve.mps.search import Search
@@ -185,6 +186,8 @@ class Approximation:
         problem, count = self._problem(opening, options), len(opening.qubits)
         cap, ceiling = self._room(opening)
         if count < 2 or cap < 0 or ceiling <= 0 or not isinstance(opening.state, MatrixProduct):
+            return True
+        if problem.infidelity < FINEST:
             return True
         aim = Aim(cnots=cap) if cap < math.inf else Aim.of_infidelity(problem.infidelity)
         line = Line(opening.state, np.arange(count), problem.coupling.linked)

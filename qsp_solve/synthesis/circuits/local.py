@@ -55,13 +55,13 @@ class LocalRewriter:
     _known: dict[Key, tuple[Work, Circuit | None]] = field(default_factory=dict)
 
     def one_pass(
-        self, circuit: Circuit, size: int, each: Work, budget: WorkBudget
+        self, circuit: Circuit, size: int, each: Work, searches: Work, budget: WorkBudget
     ) -> tuple[Circuit, float]:
-        """The new circuit and its error. Searches of `each` take at most half of the budget."""
+        """The new circuit and its error. Of the budget, `searches` is for windows of `each`."""
         clean = np.setdiff1d(np.arange(circuit.num_qubits), self.inputs).tolist()
         self._circuit, self._frontier = circuit, Frontier(circuit)
         self._constraints = Constraints(circuit.num_qubits, clean)
-        self._each, self._searching = each, WorkBudget(budget.left / 2, budget.deadline)
+        self._each, self._searching = each, WorkBudget(searches, budget.deadline)
         order, pieces, error, charged = list[int](), list[Circuit](), 0.0, 0.0
         while self._frontier:
             work = self._constraints.work + self._searching.spent

@@ -18,18 +18,20 @@ from qsp_solve.core.gatelist import GateList
 from qsp_solve.core.limits import MAX_ISOMETRY_ENTRIES, MAX_ISOMETRY_QUBITS
 from qsp_solve.core.options import Effort, efforts_up_to
 from qsp_solve.job.candidate import Candidate, Fact
+from qsp_solve.job.job import Job
 from qsp_solve.job.kinds.isometry import ISOMETRY
 from qsp_solve.job.options import Options
 from qsp_solve.job.problem import Problem
 from qsp_solve.mapping.coupling import Coupling
 from qsp_solve.mapping.routing import obeys, oriented
+from qsp_solve.methods.registry import METHODS
 from qsp_solve.numeric.windows import prune_by_windows
 from qsp_solve.operators.isometry import Isometry
 from qsp_solve.rewrite.cutting import followed_by
 from qsp_solve.rewrite.peephole import Peephole, SegmentReport
 from qsp_solve.rewrite.resynthesis import Resynthesiser
 from qsp_solve.runtime.drift import MAX_DRIFT, Drift
-from qsp_solve.runtime.work import WorkBudget, by_effort
+from qsp_solve.runtime.work import MILLISECOND, WorkBudget, by_effort
 from qsp_solve.simulator.check import TOLERANCE, distance, final_state, require_same, require_small
 from qsp_solve.simulator.equivalence import is_reordering
 from qsp_solve.simulator.isometry import images_under
@@ -48,13 +50,19 @@ from qsp_solve.synthesis.circuits.twins import (
 from qsp_solve.synthesis.driver import first_round
 from qsp_solve.synthesis.results import Verified, verify
 
-PASS_WORK = by_effort(fast=3, normal=8, high=120)
+SEARCH_WORK = by_effort(fast=1.5, normal=4, high=60)  # in one pass
+CNOT_WORK, MOST_WALK_WORK = 5 * MILLISECOND, by_effort(fast=10, normal=30, high=300)
 WINDOW_WORK = by_effort(fast=0.1, normal=0.3, high=3)
-SIZES: dict[Effort, tuple[int, ...]] = {"fast": (3, 2), "normal": (3, 4), "high": (3, 4, 3, 4)}
+SIZES: dict[Effort, tuple[int, ...]] = {
+    "fast": (3, 2),
+    "normal": (3, 4, 2),
+    "high": (3, 4, 3, 4, 2),
+}
 TWIN_WINDOWS_WORK = by_effort(fast=0, normal=2, high=40)
 MAX_TWINS = 14  # with more, the peephole's rounding would pass the tolerance on a single input
 QUICKLY_SOLVED = 1 << 14  # entries; a larger isometry is synthesised only to beat a long circuit
 ENTRIES_PER_CNOT = 4
+NEAR = 1.3  # times the best count: effort seldom gains more for a fresh circuit
 
 
 class _Stage(NamedTuple):
@@ -132,6 +140,7 @@ class _Subroutine:
     _stages: list[_Stage] = field(default_factory=list)
     _reports: list[SegmentReport] = field(default_factory=list)
     _kept: int = 0
+    _is_near: bool = False
 
     def improved(self, only_peephole: bool) -> Improved:
         whole = WholeIsometry.of(self.given, self.inputs, self.options, self.coupling)
@@ -150,11 +159,7 @@ class _Subroutine:
             if first is not before:
                 self._take(self._by_windows(first, rewriter, effort))
             if job and whole and not self._is_done():
-                own = self._shortest()
-                job.take(whole.candidate(own) if whole.holds(own.circuit) else None)
-                AUTO.run_round(job.in_round(effort))
-                for found in {id(c): c for c in (job.shortest, job.incumbent.best) if c}.values():
-                    self._take(whole.checked(found, self.given))
+                self._as_a_whole(whole, job.in_round(effort))
             elif effort != "fast":
                 self._take(self._by_twins(self._shortest(), effort, is_peephole=False))
         best = min(self._stages, key=lambda stage: _rank(stage, self.options.objective))
@@ -183,8 +188,12 @@ class _Subroutine:
     def _by_windows(self, stage: _Stage, rewriter: LocalRewriter, effort: Effort) -> _Stage:
         for size in SIZES[effort]:
             if stage.circuit.cnots and not self._is_done():
-                budget = WorkBudget(PASS_WORK[effort], self.options.deadline)
-                found = rewriter.one_pass(stage.circuit, size, WINDOW_WORK[effort], budget)
+                walk = min(CNOT_WORK * stage.circuit.cnots, MOST_WALK_WORK[effort])
+                searches = SEARCH_WORK[effort] + (walk if size == 2 else 0)  # pairs are cheap
+                budget = WorkBudget(searches + walk, self.options.deadline)
+                found = rewriter.one_pass(
+                    stage.circuit, size, WINDOW_WORK[effort], searches, budget
+                )
                 stage = stage.then(*found, "windows")
                 if rewriter.coupling is self.coupling:
                     self._take(stage)
@@ -231,6 +240,20 @@ class _Subroutine:
         if stage.error + (error := scale_of(inputs) * miss) > TOLERANCE / 2:
             return stage  # the simulator's own losses leave too little certain of a single input
         return stage.then(followed_by(shorter, np.arange(circuit.num_qubits), rest), error, step)
+
+    def _as_a_whole(self, whole: WholeIsometry, job: Job[Isometry]) -> None:
+        """Afresh, with more effort only if that came near; and by pruning the best circuit."""
+        own, is_first = self._shortest(), job.effort == "fast"
+        if is_first:
+            AUTO.run_round(job)
+            self._is_near = job.fewest_cnots <= NEAR * own.circuit.cnots + 2
+        job.take(whole.candidate(own) if whole.holds(own.circuit) else None)
+        if self._is_near and not is_first:
+            AUTO.run_round(job)
+        elif not job.should_stop():
+            job.attempt("fitted-isometry", METHODS["fitted-isometry"].load())
+        for found in filter(None, (job.shortest, job.incumbent.best)):
+            self._take(whole.checked(found, self.given))
 
     def _is_worth_solving(self, whole: WholeIsometry) -> bool:
         most = max(QUICKLY_SOLVED, ENTRIES_PER_CNOT * self.given.cnots)
