@@ -3,7 +3,8 @@
 People use few such skeletons: ladders either way, brickwork and rings, with one or two CNOTs on a
 pair. The mutual information suggests the order of the qubits, and the Schmidt ranks the least
 depth. The right skeleton's fits end lower than the others', even in a local minimum, so successive
-halving [Jamieson 2016] finds it. A fit leaves a minimum by drawing a few of its gates afresh.
+halving [Jamieson 2016] finds it. A fit leaves a minimum by drawing gates afresh
+where it misses the reduced states of pairs, since the fault is mostly local.
 """
 
 import math
@@ -18,7 +19,7 @@ from scipy.linalg import svdvals
 from qsp_solve.core.arrays import Complexes, Floats, Ints
 from qsp_solve.numeric.ansatz import Ansatz
 from qsp_solve.numeric.descent import Patience
-from qsp_solve.numeric.fitting import Fit, fit_work, in_phase
+from qsp_solve.numeric.fitting import Fit, fit_work, images_of, in_phase
 from qsp_solve.numeric.trials import Trials
 from qsp_solve.runtime.work import Work
 from qsp_solve.states.bipartition import rank_within
@@ -33,7 +34,7 @@ FADED = 1e-8
 CLEARLY = 0.9  # of the given order's entropy; swapping two neighbours may gain a little by chance
 IDLE_HEATS, GAIN = 4, 0.9  # so many in a row must lower the error by this factor
 TOO_FAR = 1.0  # an error; if the first heat ends above it, no layout is near the state
-REDRAWN = 0.15  # of the gates, in one hop
+REDRAWN = 0.5  # of the gates near a miss, in one hop
 IDLE_HOPS, HOP_GAIN = 12, 0.97  # after so many that gain less, it starts afresh
 
 
@@ -136,8 +137,9 @@ class _Hopper:
         if not self.current or self.idle >= IDLE_HOPS:
             self.current, self.idle = None, 0
             return fresh
-        is_drawn = trials.rng.random((len(fresh.gates), 1, 1)) < REDRAWN
-        gates = np.where(is_drawn, fresh.gates, self.current.ansatz.gates)
+        is_near = np.isin(fresh.qubits, _near_a_miss(self.current.ansatz, trials))
+        is_drawn = is_near & (trials.rng.random(len(is_near)) < REDRAWN)
+        gates = np.where(is_drawn[:, None, None], fresh.gates, self.current.ansatz.gates)
         return in_phase(replace(fresh, gates=gates), trials.goal)
 
     def hop(self, trials: Trials) -> Fit:
@@ -150,6 +152,22 @@ class _Hopper:
         self.current = min(self.current or found, found, key=lambda own: own.error)
         self.best = min(self.best or found, found, key=lambda own: own.error)
         return self.best
+
+
+def _near_a_miss(ansatz: Ansatz, trials: Trials) -> Ints:
+    """A pair, drawn by how far its reduced state is from the goal's, and the pairs beside it."""
+    pairs, goal = np.unique(ansatz.pairs, axis=0), trials.goal
+    made, wanted = (
+        np.array([_reduced(vector, pair) for pair in pairs.tolist()])
+        for vector in (images_of(ansatz, goal.sources)[0], goal.images[0])
+    )
+    misses = np.linalg.norm(made - wanted, axis=(1, 2)) ** 2 + 1e-300
+    drawn = trials.rng.choice(pairs, p=misses / misses.sum())
+    return np.asarray(pairs[np.isin(pairs, drawn).any(axis=1)])
+
+
+def _reduced(vector: Complexes, qubits: list[int]) -> Complexes:
+    return (rows := as_matrix(vector, qubits)) @ rows.conj().T
 
 
 def _hop(trials: Trials, hopper: _Hopper, count: int, work: Work) -> Fit:
@@ -169,7 +187,7 @@ def _mutual_information(vector: Complexes) -> Floats:
 
 
 def _entropy(vector: Complexes, qubits: list[int]) -> float:
-    weights = np.linalg.eigvalsh((rows := as_matrix(vector, qubits)) @ rows.conj().T)
+    weights = np.linalg.eigvalsh(_reduced(vector, qubits))
     return float(-(weights * np.log(weights.clip(1e-300))).sum())
 
 
