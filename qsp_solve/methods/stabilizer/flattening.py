@@ -9,9 +9,9 @@ from qsp_solve.stabilizer.circuits import moves_of, preparation
 from qsp_solve.stabilizer.flattening import flattened
 from qsp_solve.states.stabilizer import Stabilizer
 
-WORK = by_effort(fast=0, normal=0.3, high=4)
+WORK = by_effort(fast=0, normal=0.9, high=4)
 # A short circuit gets less: this much times the square of its CNOTs.
-WORK_BY_SIZE = by_effort(fast=0, normal=150 * MICROSECOND, high=2000 * MICROSECOND)
+WORK_BY_SIZE = by_effort(fast=0, normal=450 * MICROSECOND, high=2000 * MICROSECOND)
 
 
 def in_fewer_layers(job: Job[Stabilizer]) -> Iterator[Candidate]:
