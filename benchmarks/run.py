@@ -24,6 +24,7 @@ BENCHMARKS = (
     "subroutines",
     "trotter",
     "structured",
+    "textbook",
     "stabilizers",
     "line",
     "devices",

@@ -63,9 +63,8 @@ def stabilizer(job: Job[Any]) -> bool:
 
 
 def flat(job: Job[State]) -> bool:
-    """Over 2 qubits, and every term is there; after `fast`, half of them"""
-    fewest = 1 << job.goal.num_qubits >> (job.effort != "fast")
-    return job.goal.num_qubits > 2 and job.goal.num_terms >= fewest
+    """Over 2 qubits, and at least half of the terms are there"""
+    return job.goal.num_qubits > 2 and 2 * job.goal.num_terms >= 1 << job.goal.num_qubits
 
 
 def clearing(job: Job[State]) -> bool:

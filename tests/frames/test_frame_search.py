@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from qiskit.quantum_info import random_unitary
+from qiskit.circuit.library import random_iqp
+from qiskit.quantum_info import Statevector, random_unitary
 from reference import assert_prepares, dicke, random_vector
 
 import qsp_solve as qs
@@ -178,3 +179,10 @@ def test_a_symmetric_chain_costs_what_its_vector_does():
     result, plain = (qs.prepare(state, effort="fast") for state in (sites, dicke(11, 2)))
     assert result.cnots == plain.cnots
     assert_prepares(result, disguised(dicke(11, 2), 0))
+
+
+def test_an_iqp_state_is_flat_behind_its_hadamards():
+    vector = Statevector(circuit := random_iqp(7, seed=0)).data
+    result = qs.prepare(vector, effort="fast")
+    assert result.cnots <= 2 * circuit.num_nonlocal_gates() and result.method == "phase-polynomial"
+    assert_prepares(result, vector)

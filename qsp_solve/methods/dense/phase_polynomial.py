@@ -17,7 +17,7 @@ from qsp_solve.peeling.vectors import looks_random
 from qsp_solve.runtime.work import WorkBudget, by_effort
 from qsp_solve.simulator.check import distance_at, final_state
 from qsp_solve.states.listed import State
-from qsp_solve.states.vectors import unevenness
+from qsp_solve.states.vectors import in_bases, unevenness
 
 NAME = "phase-polynomial"
 WORK = by_effort(fast=0, normal=0.2, high=4)  # for attempts after the first
@@ -30,14 +30,7 @@ def phase_polynomial(job: Job[State]) -> Iterator[Candidate]:
     if width > MAX_DENSE_QUBITS:
         return
     vector = job.goal.to_vector()
-    frame: Frame[Complexes] | None = Frame(vector, np.tile(IDENTITY, (width, 1, 1)))
-    if unevenness(vector) > RECOGNISED:
-        if job.effort == "fast" or looks_random(vector):
-            return
-        from qsp_solve.frames.flat import flat_frame
-
-        frame = flat_frame(vector, rng)
-    if not frame:
+    if not (frame := _frame_for(vector, job, rng)):
         return
     for noise in NOISES:
         terms = parity_terms(np.angle(frame.state), noise, min(job.ceiling + width, MAX_TERMS))
@@ -56,6 +49,21 @@ def phase_polynomial(job: Job[State]) -> Iterator[Candidate]:
         if exact := _made_exact(frame.left(gates), vector, job):
             yield Candidate.of(exact, NAME)
             return
+
+
+def _frame_for(
+    vector: Complexes, job: Job[State], rng: np.random.Generator
+) -> Frame[Complexes] | None:
+    """An IQP circuit ends in Hadamards, and may have no moment that shows them."""
+    for gate in (IDENTITY, H):
+        gates = np.tile(gate, (job.goal.num_qubits, 1, 1))
+        if unevenness(turned := in_bases(vector, gates)) <= RECOGNISED:
+            return Frame(turned, gates)
+    if job.effort == "fast" or looks_random(vector):
+        return None
+    from qsp_solve.frames.flat import flat_frame
+
+    return flat_frame(vector, rng)
 
 
 def _made_exact(gates: GateList, vector: Complexes, job: Job[State]) -> GateList | None:
