@@ -18,6 +18,7 @@ from qsp_solve.core.result import Result
 from qsp_solve.formats.circuits import read_circuit
 from qsp_solve.formats.couplings import as_coupling
 from qsp_solve.formats.devices import device_or_none
+from qsp_solve.formats.layouts import qubits_in
 from qsp_solve.job.options import Options
 from qsp_solve.mapping.coupling import Coupling
 from qsp_solve.mapping.device import Device
@@ -90,9 +91,7 @@ def optimize(
     with options.deadline.catching_interrupt(), one_blas_thread():
         given, notes = read_circuit(circuit)
         chip, graph = device_or_none(device, coupling), as_coupling(coupling, given.num_qubits)
-        free = np.array(
-            [] if inputs is None else require_inputs(inputs, given.num_qubits), np.int64
-        )
+        free = _inputs(inputs, given.num_qubits)
         if is_loose and len(free):
             raise InputError(
                 "fidelity and max_cnots are for one state; give them or inputs, not both"
@@ -113,6 +112,11 @@ def optimize(
     return OptimizeResult(
         **vars(result), input_cnots=given.cnots, kept_cnots=kept, segments=segments
     )
+
+
+def _inputs(inputs: object, width: int) -> Ints:
+    qubits = qubits_in(inputs, width) if isinstance(inputs, str) else inputs
+    return np.array([] if qubits is None else require_inputs(qubits, width), np.int64)
 
 
 def _run(

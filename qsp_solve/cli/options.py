@@ -32,6 +32,10 @@ Verbose = Annotated[
 Objective = Annotated[str, Option(help="What to minimise: cnots or depth. The other breaks ties.")]
 Fidelity = Annotated[float | None, Option(help="Approximate, to at least this fidelity.")]
 MaxCnots = Annotated[int | None, Option(help="Approximate, as well as this many CNOTs can.")]
+Inputs = Annotated[
+    str | None,
+    Option(metavar="0,2,5-8|all", help="These qubits may hold anything; the others start in |0>."),
+]
 Json = Annotated[bool, Option("--json", help="Print one JSON object with the result's fields.")]
 Proof = Annotated[
     Path | None, Option(metavar="FILE", help="Write a certificate of the lower bound.")

@@ -30,12 +30,7 @@ def verify(
     *,
     freedom: Freedom,
     columns: Columns,
-    inputs: Annotated[
-        str | None,
-        typer.Option(
-            metavar="Q0,Q1,...", help="These qubits may hold anything; the others start in |0>."
-        ),
-    ] = None,
+    inputs: options.Inputs = None,
     layout: Annotated[
         str | None,
         typer.Option(metavar="Q0,Q1,...", help="For a placed circuit: the wire of each qubit."),

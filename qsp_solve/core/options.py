@@ -44,9 +44,7 @@ def infidelity_of(fidelity: object) -> float:
 
 def require_inputs(inputs: object, num_qubits: int) -> list[int]:
     """In rising order."""
-    if isinstance(inputs, str) and inputs == "all":
-        return list(range(num_qubits))
-    if isinstance(inputs, str | bytes) or not isinstance(inputs, Iterable):
+    if isinstance(inputs, bytes) or not isinstance(inputs, Iterable):
         raise InputError(f'inputs is {quoted(inputs)}; give a list of qubits\' numbers, or "all"')
     seen = set[int]()
     for qubit in inputs:

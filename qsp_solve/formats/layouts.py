@@ -22,10 +22,18 @@ def gathered(circuit: Circuit, layout: str, width: int) -> Circuit:
 
 
 def qubits_in(text: str, width: int) -> tuple[int, ...]:
-    if (qubits := _qubits(text, width)) is None:
+    """A list such as 0,2,5-8, or "all"."""
+
+    def spelled_out(match: re.Match[str]) -> str:
+        return ",".join(map(str, range(int(match[1]), int(match[2]) + 1))) or match[0]
+
+    listed = re.sub(
+        r"\b(\d{1,4})-(\d{1,4})\b", spelled_out, f"0-{width - 1}" if text == "all" else text
+    )
+    if (qubits := _qubits(listed, width)) is None:
         raise InputError(
             f"the qubits {quoted(text)} do not fit; give different ones below {width}, "
-            "divided by commas"
+            "divided by commas, as in 0,2,5-8; or all"
         )
     return qubits
 

@@ -78,18 +78,16 @@ def approximated(
     """
 
     def loosen(exact: Improved, coupling: Coupling) -> Improved:
-        return Approximation(given, options, infidelity, cap, coupling, is_on_a_device).beside(
-            exact
-        )
+        search = Approximation(given, options, infidelity, cap, coupling, is_on_a_device)
+        return search.beside(exact)
 
     def as_it_is(circuit: Circuit, own: Options, coupling: Coupling) -> Improved:
         gates = GateList.from_circuit(circuit)
         if not coupling.connects(gates.pairs()):
             return improve(circuit, own, coupling)
-        candidate = Candidate.of(gates, facts=Fact.GIVEN)
-        return Improved(
-            Verified(kept_on_the_coupling(circuit, coupling), 0.0, candidate), 0, circuit.cnots
-        )
+        routed = kept_on_the_coupling(circuit, coupling)
+        found = Verified(routed, 0.0, Candidate.of(gates, facts=Fact.GIVEN))
+        return Improved(found, 0, circuit.cnots)
 
     def rank(circuit: Circuit) -> tuple[int, int]:
         return Cost(circuit.cnots, circuit.depth).rank(options.objective)

@@ -6,8 +6,13 @@ from qiskit import QuantumCircuit, transpile
 from qiskit.quantum_info import Statevector
 
 import qsp_solve as qs
+from qsp_solve.core.gatelist import GateList
 from qsp_solve.formats.circuits import read_circuit
 from qsp_solve.mapping.coupling import Coupling
+from qsp_solve.mps.aim import Aim
+from qsp_solve.mps.line import Line
+from qsp_solve.mps.search import Search
+from qsp_solve.mps.shortening import Shortening
 from qsp_solve.runtime.deadline import Deadline
 from qsp_solve.runtime.work import WorkBudget
 from qsp_solve.synthesis.circuits.openings import Timeline, coarsening_of
@@ -55,6 +60,7 @@ def test_all_that_the_simulator_cuts_off_is_counted():
     assert 1e-4 < np.linalg.norm(opening.state.to_state().to_vector() - wanted) <= opening.lost
 
 
+@pytest.mark.slow
 def test_a_quench_keeps_its_fidelity_phase_and_measurements():
     circuit = quench(4, 5)
     result = qs.optimize(circuit.measure_all(inplace=False), fidelity=0.99, effort="fast")
@@ -119,3 +125,15 @@ def test_what_cannot_be_compressed_is_kept():
 def test_bad_options_are_refused(options, cause):
     with pytest.raises(qs.InputError, match=cause):
         qs.optimize(QuantumCircuit(2), **options)
+
+
+def test_the_shortened_skeleton_is_fitted_to_the_aim():
+    given, everywhere = read_circuit(quench(6, 4))[0], Coupling.complete(6)
+    timeline = Timeline(given, everywhere, 1e-6, 8, WorkBudget(10, Deadline()))
+    line = Line(timeline.opening(len(timeline)).state, np.arange(6), everywhere.linked)
+    search = Search([line], Aim.of_infidelity(0.01), np.random.default_rng(0), Deadline(), 0, 0.2)
+    starts = ([coarsening_of(given).gates(layers, 3, False)] for layers in range(1, 8))
+    *_, best = Shortening(search, False).circuits(starts, GateList.from_circuit(given), 0.002)
+    reached = Statevector(best.gates.to_circuit().to_qiskit()).inner(Statevector(given.to_qiskit()))
+    assert abs(reached) ** 2 >= 0.99
+    assert best.gates.cnots <= given.cnots / 3
