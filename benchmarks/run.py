@@ -11,6 +11,7 @@ from pages import REUSE
 
 BENCHMARKS = (
     "states",
+    "regret",
     "anytime",
     "speed",
     "hidden",

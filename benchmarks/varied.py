@@ -140,6 +140,7 @@ def cases_by_kind():
             "multiples of three 7": where(7, lambda i: i % 3 == 0),
             "comparison 6": where(6, lambda i: i % 8 < i // 8),
             "sum 7": where(7, lambda i: i % 4 + i // 4 % 4 == i // 16),
+            "product 12": where(12, lambda i: (i & 15) * (i >> 4 & 15) % 16 == i >> 8),
             "two functions of seven bits": where(
                 9, lambda i: i >> 7 == (i & 13 == 13) + 2 * ((i & 18 == 18) ^ (i & 104 > 96))
             ),

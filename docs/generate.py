@@ -150,9 +150,13 @@ def auto_table():
         for plan in [auto.PLANS[kind.type]]
     ]
     used = {name for plan in auto.PLANS.values() for name in " ".join(vars(plan).values()).split()}
-    reaches = [[code(n), one_line(own.reach.__doc__)] for n, own in METHODS.items() if n in used]
+    reaches = [
+        [code(name), one_line(own.reach.__doc__), ", ".join(map(str, (own.price or {}).values()))]
+        for name, own in METHODS.items()
+        if name in used
+    ]
     roles = [role.capitalize() for role in vars(auto.PLANS[KINDS[0].type])]
-    return joined(table(["Kind", *roles], plans), table(["Method", "Reach"], reaches))
+    return joined(table(["Kind", *roles], plans), table(["Method", "Reach", "Price"], reaches))
 
 
 PARTS = {"reference/api.md": ("api", api), "explanations/methods.md": ("auto", auto_table)}

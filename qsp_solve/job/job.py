@@ -101,14 +101,15 @@ class Job(Generic[Goal]):
             if not self.should_stop():
                 yield from self.taking(method(self))
 
-    def attempt(self, name: str, method: Method) -> None:
-        """Run a method, and log what came of it."""
+    def attempt(self, name: str, method: Method) -> Candidate | None:
+        """Run a method, and log what came of it. Its best circuit, if any was of use."""
         started = self.deadline.elapsed()
-        costs = [candidate.cost for candidate in self.taking(method(self))]
-        best = min(costs, key=lambda cost: cost.rank(self.options.objective), default=None)
-        outcome = f"{best.cnots} CNOTs, depth {best.depth}" if best else "nothing better"
+        found, objective = self.taking(method(self)), self.options.objective
+        best = min(found, key=lambda own: own.cost.rank(objective), default=None)
+        outcome = f"{best.cost.cnots} CNOTs, depth {best.cost.depth}" if best else "nothing better"
         seconds = self.deadline.elapsed() - started
         self.problem.log(f"{self.effort}, {name}: {outcome}, in {seconds:.2f} s")
+        return best
 
     def taking(self, candidates: Iterable[Candidate]) -> Iterator[Candidate]:
         """Route each candidate that may be of use, and offer it to the incumbent."""

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from qsp_solve.core.arrays import is_real, to_indices
+from qsp_solve.core.limits import MAX_DENSE_QUBITS
 from qsp_solve.core.tolerances import RECOGNISED
 from qsp_solve.job.candidate import Fact
 from qsp_solve.job.job import Job
@@ -21,20 +22,17 @@ from qsp_solve.stabilizer.recognition import may_be_stabilizer
 from qsp_solve.states.bipartition import rank_within
 from qsp_solve.states.diagram import Diagram
 from qsp_solve.states.entanglement import schmidt_values
-from qsp_solve.states.listed import State, is_symmetric
+from qsp_solve.states.listed import State
 from qsp_solve.states.matrix_product import MAX_STAIRCASE_RANK
 
 # With more terms, the tables are past exact search, and more work gives the same construction.
 MAX_RECONSTRUCTED_TERMS = 256
 MAX_THINNED_TERMS = 3000  # thinning more than this down to the beam's 64 leaves it little to gain
-MAX_ASTAR_QUBITS, MAX_ASTAR_TERMS = 6, 32  # its queue outgrows the work at `high` beyond these
 MAX_DEPENDENCY_TERMS, MAX_DEPENDENCY_QUBITS = 4096, 16  # past these, one order uses all its work
 QUICKLY_FITTED_QUBITS = 6  # a whole fit takes milliseconds, and needs no blocks
 WHOLE_FIT_QUBITS = 9  # one fit of a complex state takes seconds; a real one may have a qubit more
 WIDE_BLOCK = 2  # times the CNOTs that its rank promises, for a block on five qubits
 SHORT_ALREADY = 1 / 32  # of 2^n CNOTs; a split that ends below this has too low a rank to be missed
-QUICKLY_REWIRED_QUBITS = 5  # on so few, rewiring mostly finds a hidden circuit
-SHORT_PER_QUBIT = 4  # CNOTs; a circuit within this is only worth pruning
 FEWEST_STABILIZER_QUBITS = 4  # on fewer, the other methods meet the bound
 MAX_SAT_CNOTS, MAX_SAT_LAYERED_QUBITS = 14, 24  # past these, the solver hardly ever answers
 
@@ -106,20 +104,13 @@ def beam(job: Job[State]) -> bool:
     return terms <= BEAM_TERMS or (is_sparse(job.state) and terms <= MAX_THINNED_TERMS)
 
 
-def astar(job: Job[State]) -> bool:
-    """At `high`: at most 6 qubits and 32 terms, with repeats"""
-    is_small = job.state.num_qubits <= MAX_ASTAR_QUBITS and job.state.num_terms <= MAX_ASTAR_TERMS
-    return job.effort == "high" and is_small and _has_repeats(job.state)
-
-
 def dependency(job: Job[State]) -> bool:
-    """65 to 4,096 terms on at most 16 qubits, with repeats, and a qubit that the others decide"""
-    state = job.state
-    fits = BEAM_TERMS < state.num_terms <= MAX_DEPENDENCY_TERMS
-    if not (fits and state.num_qubits <= MAX_DEPENDENCY_QUBITS and _has_repeats(state)):
+    """65 to 4,096 terms on at most 16 qubits, and a qubit that the others decide"""
+    width, terms = job.state.num_qubits, job.state.num_terms
+    if not (BEAM_TERMS < terms <= MAX_DEPENDENCY_TERMS and width <= MAX_DEPENDENCY_QUBITS):
         return False
-    indices = to_indices(state.bits)
-    return any(not np.isin(indices ^ 1 << q, indices).any() for q in range(state.num_qubits))
+    indices = to_indices(job.state.bits)
+    return any(not np.isin(indices ^ 1 << q, indices).any() for q in range(width))
 
 
 def one_large_term(job: Job[State]) -> bool:
@@ -155,10 +146,12 @@ def staircase(job: Job[Any]) -> bool:
     return True
 
 
-def symmetric(job: Job[State]) -> bool:
-    """Over 6 qubits, the same in every order of them, and with more terms than W"""
-    width = job.state.num_qubits
-    return QUICKLY_FITTED_QUBITS < width < job.state.num_terms and is_symmetric(job.state)
+def squeezing(job: Job[State]) -> bool:
+    """Over 6 qubits, and threes of them, near or apart, have Schmidt ranks of at most 4"""
+    order = job.coupling.walk_order()
+    threes = (order[first::step][:3] for first in range(len(order) - 2) for step in (2, 1))
+    ranks = (rank_within(schmidt_values(job.state, three), RECOGNISED) for three in threes)
+    return QUICKLY_FITTED_QUBITS < len(order) <= MAX_DENSE_QUBITS and all(r <= 4 for r in ranks)
 
 
 def tapering(job: Job[State]) -> bool:
@@ -187,16 +180,9 @@ def peeling(job: Job[Any]) -> bool:
     return not job.problem.is_remainder and not job.shortest_is(Fact.CLIFFORD)
 
 
-def entropy(job: Job[State]) -> bool:
-    """No short circuit yet; and what peeling has left, or dense, complex and unlike random"""
-    goal, width = job.goal, job.goal.num_qubits
-    if width <= QUICKLY_REWIRED_QUBITS:
-        is_long = job.fewest_cnots > 2 * width
-        return is_long and job.problem.is_remainder and not is_real(goal.amplitudes)
-    if job.fewest_cnots <= SHORT_PER_QUBIT * width or job.problem.is_remainder:
-        return job.fewest_cnots > SHORT_PER_QUBIT * width
-    is_generic = goal.num_terms == 1 << width and not _has_repeats(goal)
-    return is_generic and not is_real(goal.amplitudes) and not looks_random(goal.to_vector())
+def full(job: Job[State]) -> bool:
+    """Every term is there, as after generic gates"""
+    return job.goal.num_terms == 1 << job.goal.num_qubits
 
 
 def ranks(job: Job[Any]) -> bool:
@@ -254,8 +240,3 @@ def twins(job: Job[Isometry]) -> bool:
 def decomposing(job: Job[Unitary]) -> bool:
     """No circuit yet has under 4^n / 4 CNOTs"""
     return bool(4 * job.fewest_cnots >= job.goal.matrix.size)
-
-
-def _has_repeats(state: State) -> bool:
-    """Whether each size of amplitude occurs twice or more, on average."""
-    return 2 * len(np.unique(np.abs(state.amplitudes).round(10))) <= state.num_terms

@@ -1,11 +1,12 @@
 """The methods by name, each with its function and the kinds of goal that it takes."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
 from importlib import import_module
 from typing import Any
 
+from qsp_solve.core.options import Effort
 from qsp_solve.job.job import Job, Method
 from qsp_solve.job.kinds.registry import (
     DIAGRAM,
@@ -19,6 +20,7 @@ from qsp_solve.job.kinds.registry import (
 from qsp_solve.job.problem import Kind
 from qsp_solve.methods import reach
 from qsp_solve.notation.settings import parse_settings
+from qsp_solve.runtime.work import Work, by_effort
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,7 @@ class Entry:
         function: As "module:function", within `methods`.
         takes: The kinds of goal. Any other is converted to one of them, if it can be.
         reach: What it can do with the work of a round. Named by the user, it runs regardless.
+        price: For a long search, the work that it takes by effort, even if it finds nothing.
         likes_all_terms: Dropping terms for a fidelity can ruin a structure that it would find.
         refines: It goes on from the constructions' circuit.
         uses_ancilla: Its circuits have one more qubit than the goal.
@@ -39,6 +42,7 @@ class Entry:
     function: str
     takes: tuple[Kind[Any], ...]
     reach: Callable[[Job[Any]], bool] = reach.anything
+    price: Mapping[Effort, Work] | None = None
     likes_all_terms: bool = False
     refines: bool = False
     uses_ancilla: bool = False
@@ -69,7 +73,7 @@ PUBLIC = (
     ),
     Entry("beam", "sparse.beam:beam", (LISTED,), reach.beam, likes_all_terms=True),
     Entry("steiner", "sparse.steiner:steiner", (LISTED,), reach.on_the_graph),
-    Entry("astar", "sparse.astar:astar", (LISTED,), reach.astar),
+    Entry("astar", "sparse.astar:astar", (LISTED,)),
     Entry("dependency", "sparse.dependency:dependency", (LISTED,), reach.dependency),
     Entry(
         "excitations",
@@ -81,8 +85,21 @@ PUBLIC = (
     Entry("numeric", "dense.numeric:numeric", (LISTED,), reach.fitting, refines=True),
     Entry("random", "dense.random:random", (LISTED, UNITARY)),
     Entry("quaternion", "dense.quaternion:quaternion", (LISTED,), reach.all_pairs),
-    Entry("compression", "dense.compression:compression", (LISTED,), reach.symmetric),
-    Entry("layered", "dense.layered:layered", (LISTED,), reach.layers, refines=True),
+    Entry(
+        "compression",
+        "dense.compression:compression",
+        (LISTED,),
+        reach.squeezing,
+        by_effort(fast=1, normal=6, high=110),
+    ),
+    Entry(
+        "layered",
+        "dense.layered:layered",
+        (LISTED,),
+        reach.layers,
+        by_effort(fast=1, normal=20, high=200),
+        refines=True,
+    ),
     Entry("peel", "dense.peel:peel", (LISTED,), reach.peeling, refines=True),
     Entry("phase-polynomial", "dense.phase_polynomial:phase_polynomial", (LISTED,), reach.flat),
     Entry("tapering", "dense.tapering:tapering", (LISTED,), reach.tapering, refines=True),
@@ -111,7 +128,13 @@ PUBLIC = (
 )
 # Only `auto` runs these.
 INTERNAL = (
-    Entry("entropy", "dense.entropy:entropy", (LISTED,), reach.entropy),
+    Entry(
+        "entropy",
+        "dense.entropy:entropy",
+        (LISTED,),
+        reach.full,
+        by_effort(fast=1.2, normal=12, high=180),
+    ),
     Entry("schmidt-split", "dense.schmidt:schmidt_split", (LISTED,), reach.splitting),
     Entry(
         "rank-skeletons", "dense.rank_skeletons:rank_skeletons", (LISTED, STABILIZER), reach.ranks

@@ -1,7 +1,7 @@
 """The default: for each kind of goal, the methods that take part, and in which role.
 
-Each runs if the goal is within its reach, which the registry has. A round ends as soon as a
-circuit meets the lower bound.
+Each runs if the goal is within its reach and worth its price, which the registry has. A round ends
+as soon as a circuit meets the lower bound.
 """
 
 from collections.abc import Iterator
@@ -20,7 +20,7 @@ from qsp_solve.job.kinds.registry import (
 )
 from qsp_solve.methods.reach import MAX_RECONSTRUCTED_TERMS
 from qsp_solve.methods.registry import METHODS
-from qsp_solve.synthesis.competition import Entrant, compete, is_over, refine
+from qsp_solve.synthesis.competition import Entrant, compete, is_over, refine, run
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,7 +31,7 @@ class Plan:
         constructions: The round `fast`. One of them always gives a circuit.
         openers: Each later round begins with these. They may settle it, or soon give up.
         rivals: Then each of these gets a little work, and the best few get the round's.
-        forecasters: Then these, which work out beforehand whether they can beat the best.
+        forecasters: Then these, of which a heat shows nothing. They may decline at the best count.
         refiner: At last it goes on from the best few circuits.
     """
 
@@ -47,8 +47,8 @@ PLANS = {
         constructions="family stabilizer phase-polynomial cardinality-reduction qubit-reduction "
         "schmidt-split staircase excitations steiner sweeps numeric",
         openers="stabilizer phase-polynomial excitations steiner sweeps peel rank-skeletons",
-        rivals="beam staircase compression qubit-reduction cardinality-reduction dependency",
-        forecasters="astar tapering quaternion layered entropy schmidt",
+        rivals="quaternion beam staircase qubit-reduction dependency",
+        forecasters="compression tapering quaternion layered entropy schmidt",
         refiner="numeric",
     ),
     DIAGRAM.type: Plan(
@@ -89,22 +89,22 @@ def auto_round(job: Job[Any]) -> None:
         _run(plan.constructions, job)
         return
     _run(plan.openers, job)
-    found = compete(job, _entrants(plan.rivals, job))
+    compete(job, _entrants(plan.rivals, job))
     _run(plan.forecasters, job)
     for refiner in _entrants(plan.refiner, job):
-        refine(refiner, found)
+        refine(refiner)
 
 
 def _run(names: str, job: Job[Any]) -> None:
-    for name, method, own in _entrants(names, job):
-        own.attempt(name, method)
+    for entrant in _entrants(names, job):
+        run(entrant)
 
 
 def _entrants(names: str, job: Job[Any]) -> Iterator[Entrant]:
     """Each reach is looked at in its turn, and so sees the best count so far."""
     for entry in (METHODS[name] for name in names.split()):
         if not is_over(job) and entry.reach(job):
-            yield Entrant(entry.name, entry.load(), job)
+            yield Entrant(entry.name, entry.load(), job, entry.price)
         if entry.likes_all_terms and not is_over(job) and _has_lost_terms(job):
             whole = job.untruncated()
             if entry.reach(whole):

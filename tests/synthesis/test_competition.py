@@ -11,9 +11,10 @@ from qsp_solve.core.gatelist import GateList
 from qsp_solve.job.candidate import Candidate
 from qsp_solve.job.options import Options
 from qsp_solve.mapping.coupling import Coupling
+from qsp_solve.runtime.work import by_effort
 from qsp_solve.states.listed import State
 from qsp_solve.synthesis.choice import AUTO
-from qsp_solve.synthesis.competition import Entrant, compete, refine
+from qsp_solve.synthesis.competition import Entrant, compete, refine, run
 from qsp_solve.synthesis.driver import first_round
 
 
@@ -41,22 +42,46 @@ def test_a_rival_that_trails_in_the_heat_may_win_the_final(job):
         return Entrant(name, method, job)
 
     rivals = [rival("far", fast=140, normal=10), rival("quick", fast=60, normal=58)]
-    finals = compete(job, [*rivals, rival("slow", fast=80, normal=40)])
-    assert [found.gates.cnots for found in finals] == [58, 40] and job.shortest.name == "slow"
+    compete(job, [*rivals, rival("slow", fast=70, normal=40)])
+    assert job.fewest_cnots == 40 and job.shortest.name == "slow"
     assert ("far", "fast") in calls and ("far", "normal") not in calls
 
 
-def test_a_runner_up_is_refined_too_and_may_take_the_lead(job):
+def test_a_construction_keeps_its_circuit_as_its_heat(job):
+    efforts = []
+
+    def method(lane):
+        efforts.append(lane.effort)
+        yield circuit_of(90, "built")
+
+    run(Entrant("built", method, job.in_round("fast")))
+    compete(job, [Entrant("built", method, job)])
+    assert efforts == ["fast", "normal"]
+
+
+@pytest.mark.parametrize(("cnots", "expected"), [(100, ["normal"]), (20, ["fast"]), (6, [])])
+def test_a_dear_method_gets_the_work_that_the_gap_to_the_bound_is_worth(job, cnots, expected):
+    efforts = []
+    job.take(circuit_of(cnots, "best"))
+    price = by_effort(fast=1, normal=20, high=200)
+    run(Entrant("dear", lambda own: efforts.append(own.effort) or (), job, price))
+    assert efforts == expected
+
+
+@pytest.mark.parametrize(("refined", "last"), [(70, "second+refined"), (85, "best")])
+def test_a_runner_up_is_refined_too_and_may_take_the_lead(job, refined, last):
     calls = []
 
     def refiner(lane):
         start = lane.shortest
         calls.append((start.name, lane.effort))
         if start.name == "second":
-            yield start.then(circuit_of(90, "").gates, "refined")
+            yield start.then(circuit_of(refined, "").gates, "refined")
 
-    refine(Entrant("refiner", refiner, job), [circuit_of(110, "second"), circuit_of(130, "third")])
-    assert calls == [("second", "fast"), ("second+refined", "normal")]
+    for name, cnots in {"third": 100, "second": 90, "best": 75}.items():
+        run(Entrant(name, lambda _, found=(cnots, name): [circuit_of(*found)], job))
+    refine(Entrant("refiner", refiner, job))
+    assert calls == [("second", "fast"), (last, "normal")]
 
 
 @pytest.mark.parametrize("size", [3, 11, 100, 683, 5000, 2**20 - 1, 123_456_789])

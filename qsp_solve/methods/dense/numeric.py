@@ -22,24 +22,54 @@ NAME = "numeric"
 WORK = by_effort(fast=0.1, normal=2, high=40)  # for each stage
 DOUBLE_WORK_FROM = 7  # qubits, where a single fit begins to take a good part of that
 ONE_FIT = by_effort(fast=1, normal=30, high=200)  # the most for a fit that is sure to gain
+SURE = 1.02  # times the generic size; a fresh skeleton beats any longer circuit
 RANDOM_FROM = 6  # qubits; on fewer, a random state cannot be told from that of a short circuit
 MAX_QUBITS = 14  # a fit holds the state once for each gate
 MAX_WINDOWED_CNOTS = 3000  # following the state through more would use up the work
-GRAPH_SHARE = 0.4  # of the work for whole fits, on a graph: there, wandering gains more
+PRUNING_SHARE = 0.4  # of the work, where a random walk follows, which gains more
+LEG = by_effort(fast=0.1, normal=0.3, high=8)  # a walk ends after so much work with no gain
+# One fit for each gate. If that costs more, a search finds only the gains that come at once.
+THOROUGH = by_effort(fast=0.04, normal=0.06, high=2)
+GLANCE = by_effort(fast=0.006, normal=0.006, high=0.5)  # for each CNOT, to look for those
 FITS_PER_GATE = 80  # a short circuit has few others near it, whatever the work on offer
 PRUNED_FITS = 10 * FEWEST_FITS  # with work for so many whole fits, windows have nothing to add
 
 
 def numeric(job: Job[State]) -> Iterator[Candidate]:
     """On the whole circuit where that is affordable, and otherwise by windows."""
-    walks = job.options.objective == "depth" or not job.coupling.is_complete
-    if job.incumbent.best and Fact.PRUNED in job.incumbent.best.facts and not job.infidelity:
-        # Its blocks are pruned already, and fresh skeletons come nowhere near it.
-        yield from by_windows(job) if job.state.num_qubits > MAX_HALVED_QUBITS else ()
-    elif not job.should_stop() and job.fewest_cnots > job.lower_bound:
-        yield from _fewer_cnots(job, 1 if job.coupling.is_complete else GRAPH_SHARE)
-    if walks:
+    trials, work = state_trials(job), _work(job)
+    is_thorough = bool(trials and _is_thorough(job, trials.goal))
+    share = PRUNING_SHARE if is_thorough or not job.coupling.is_complete else 1
+    glance, before = GLANCE[job.effort] * job.fewest_cnots, job.fewest_cnots
+    # With an infidelity to spend, a gain is likely, however few fits the work pays for.
+    if may_stall := glance < work and not is_thorough and not job.infidelity:
+        yield from _fewer_cnots(job, glance, share)
+    if not may_stall or job.fewest_cnots < before:
+        yield from _fewer_cnots(job, work, share)
+    if job.options.objective == "depth" or not job.coupling.is_complete:
         yield from _by_random_walk(job)
+    elif trials and _is_thorough(job, trials.goal):
+        yield from _in_legs(job, trials)
+
+
+def _is_thorough(job: Job[State], goal: FitTarget) -> bool:
+    """Whether fits are so cheap that a long search pays even after a slow start."""
+    size = int(min(job.fewest_cnots, goal.generic_size()))
+    return size * fit_work(goal, size, goal.real_phase is not None) < THOROUGH[job.effort]
+
+
+def _in_legs(job: Job[State], trials: Trials) -> Iterator[Candidate]:
+    """A random walk that goes on only while it gains, and then with longer legs."""
+    floor, generic, work = _floor(job, trials.goal), trials.goal.generic_size(), _work(job)
+    leg = LEG[job.effort]
+    while (best := job.shortest) and floor < best.gates.cnots < generic and trials.may_go_on(work):
+        start = Ansatz.from_gates(best.gates)
+        most = FITS_PER_GATE * len(start) * fit_work(trials.goal, len(start), start.is_real)
+        for found in random_walk(trials, start, min(leg, most), floor, "cnots"):
+            yield best.then(found.to_gates(), NAME)
+        if job.shortest is best:
+            return
+        leg = min(2 * leg, work - trials.spent)
 
 
 def _by_random_walk(job: Job[State]) -> Iterator[Candidate]:
@@ -61,15 +91,22 @@ def _by_random_walk(job: Job[State]) -> Iterator[Candidate]:
             yield best.then(found.to_gates(), NAME)
 
 
-def _fewer_cnots(job: Job[State], share: float) -> Iterator[Candidate]:
-    if not (trials := state_trials(job)):
-        yield from by_windows(job)
+def _fewer_cnots(job: Job[State], work: Work, share: float) -> Iterator[Candidate]:
+    if job.should_stop() or job.fewest_cnots <= job.lower_bound:
         return
-    goal, work, floor = trials.goal, _work(job), _floor(job, trials.goal)
+    if job.incumbent.best and Fact.PRUNED in job.incumbent.best.facts and not job.infidelity:
+        # Its blocks are pruned already, and fresh skeletons come nowhere near it.
+        yield from by_windows(job, work) if job.state.num_qubits > MAX_HALVED_QUBITS else ()
+        return
+    if not (trials := state_trials(job)):
+        yield from by_windows(job, work)
+        return
+    goal, floor = trials.goal, _floor(job, trials.goal)
     generic, is_random = goal.generic_size(), floor > job.lower_bound
     size, is_long = int(min(job.fewest_cnots, generic)), generic < job.fewest_cnots
     each = fit_work(goal, size, goal.real_phase is not None)
-    is_affordable = each < (ONE_FIT[job.effort] if is_long else work)
+    is_sure = SURE * generic < job.fewest_cnots
+    is_affordable = each < (ONE_FIT[job.effort] if is_sure else work)
     if is_affordable:
         start, steps = None, job.shortest.steps if job.shortest and not is_long else ()
         if job.shortest and job.fewest_cnots < worth_pruning(size):
@@ -77,10 +114,9 @@ def _fewer_cnots(job: Job[State], share: float) -> Iterator[Candidate]:
         own_work = work if is_long else share * work  # a long one may be for a generic state
         for found in shorten(trials, start, job.fewest_cnots, floor, own_work):
             yield Candidate.of(found.to_gates(), *steps, NAME)
-    if not is_affordable or not (
-        is_random or job.fewest_cnots >= generic or PRUNED_FITS * each < work
-    ):
-        yield from by_windows(job)
+    is_fitted = is_affordable and (job.fewest_cnots >= generic or PRUNED_FITS * each < work)
+    if not is_fitted and not (is_random and job.fewest_cnots <= SURE * generic):
+        yield from by_windows(job, work)
 
 
 def _floor(job: Job[State], goal: FitTarget) -> int:
@@ -92,10 +128,10 @@ def _floor(job: Job[State], goal: FitTarget) -> int:
     return least if least <= job.fewest_cnots else job.lower_bound  # it only looked random
 
 
-def by_windows(job: Job[State]) -> Iterator[Candidate]:
+def by_windows(job: Job[State], work: Work = 0) -> Iterator[Candidate]:
     if job.shortest and not job.should_stop() and job.fewest_cnots <= MAX_WINDOWED_CNOTS:
         start, rng = job.shortest, job.new_rng()
-        options = job.coupling, _work(job), rng, job.deadline, job.problem.drift
+        options = job.coupling, work or _work(job), rng, job.deadline, job.problem.drift
         for gates in prune_by_windows(start.gates, *options):
             yield start.then(gates, NAME)
 

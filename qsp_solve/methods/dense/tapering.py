@@ -16,12 +16,13 @@ from qsp_solve.methods.dense.adaptive import adaptive
 from qsp_solve.methods.dense.numeric import MAX_QUBITS as MAX_FITTED_QUBITS
 from qsp_solve.methods.dense.numeric import numeric
 from qsp_solve.methods.dense.quaternion import QUBITS, quaternion
-from qsp_solve.methods.shares import PARITY_WORK, is_sparse, multiplexors_for
+from qsp_solve.methods.shares import PARITY_WORK, is_sparse
 from qsp_solve.methods.sparse.qubit_reduction import qubit_reduction
 from qsp_solve.numeric.quaternions import least_size
 from qsp_solve.numeric.skeletons import parameter_bound
 from qsp_solve.reduction.affine import shrink_affine_span
 from qsp_solve.reduction.clearing_stages import clearing_stages
+from qsp_solve.reduction.multiplexors import MultiplexorSynthesis
 from qsp_solve.reduction.workspace import Workspace
 from qsp_solve.runtime.work import WorkBudget, by_effort
 from qsp_solve.simulator.fusion import multiplexors_of
@@ -30,12 +31,14 @@ from qsp_solve.states.listed import State
 
 NAME = "tapering"
 WORK = by_effort(fast=0.2, normal=16, high=160)  # for choosing the qubits to clear
+TABLE_WORK = by_effort(fast=0.0015, normal=0.0015, high=0.05)  # most tables are only tried
 SHARES = (0.05, 0.4, 0.7, 0.98)  # of the infidelity, for dropping terms beforehand
 FIT_SAVING = 0.25  # what the whole infidelity saves of a fit's count, as a rule
 
 
 def tapering(job: Job[State]) -> Iterator[Candidate]:
     shares, forecasts = SHARES if job.infidelity else (0,), []
+    multiplexors = MultiplexorSynthesis(TABLE_WORK[job.effort], job.deadline)
     for share in shares:
         start = Workspace(job.goal.truncated(math.sqrt(share * job.infidelity)))
         shrink_affine_span(start, PARITY_WORK[job.effort])
@@ -43,7 +46,7 @@ def tapering(job: Job[State]) -> Iterator[Candidate]:
             yield from _fitted_rest(start, job, (adaptive, numeric))
         budget = WorkBudget(WORK[job.effort] / len(shares), job.deadline)
         saving = FIT_SAVING * math.sqrt(1 - share) if job.infidelity else 0
-        stages = clearing_stages(start, multiplexors_for(job), job.ceiling, job.new_rng(), budget)
+        stages = clearing_stages(start, multiplexors, job.ceiling, job.new_rng(), budget)
         stages = stages if is_sparse(job.state) else iter(())  # in a fuller one, no qubit is cheap
         forecasts += [(_forecast(stage, job, saving), stage) for stage in (start, *stages)]
     cnots, best = min(forecasts, key=lambda option: option[0])
