@@ -28,7 +28,7 @@ def first_round(problem: Problem[Any], proof: Proof | None = None) -> Job[Any]:
     return Job(problem, incumbent, proof or Proof(problem), auto_round)
 
 
-def run_rounds(jobs: Sequence[Job[Any]], run_round: Callable[[Job[Any]], None]) -> None:
+def run_rounds(jobs: Sequence[Job[Any]], run_round: Callable[[Job[Any]], object]) -> None:
     """Effort after effort. Several jobs take turns, so that a time limit is fair to all."""
     for effort in efforts_up_to(jobs[0].options.effort):
         for job in jobs:
