@@ -19,6 +19,7 @@ BENCHMARKS = (
     "molecules",
     "numeric",
     "fitting",
+    "dont_cares",
     "segments",
     "esop",
     "circuits",

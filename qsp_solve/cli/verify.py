@@ -13,6 +13,7 @@ from qsp_solve.cli.terminal import counted, print_notes, progress_line
 from qsp_solve.core.limits import MAX_DENSE_QUBITS
 
 if TYPE_CHECKING:
+    from qsp_solve.core.circuit import Circuit
     from qsp_solve.simulator.specifications import Specification
 
 NO_PHASE = "a stabilizer state has no phase, so the control's was not checked; give a vector"
@@ -57,7 +58,7 @@ def verify(
             wanted = SameAs(other, qubits_in(inputs, other.num_qubits))
         given, circuit_notes = read_circuit(circuit)
         given = gathered(given, layout, wanted.num_qubits) if layout else given
-        error = _ready(wanted, given.num_qubits).distance(given, tolerance)
+        error = _distance(given, wanted, tolerance)
     passes, notes = error <= tolerance, circuit_notes + notes + _left_unchecked(wanted)
     print_notes(notes)
     if as_json:
@@ -71,15 +72,19 @@ def verify(
         raise typer.Exit(options.CHECK_FAILED)
 
 
-def _ready(wanted: "Specification", width: int) -> "Specification":
+def _distance(circuit: "Circuit", wanted: "Specification", tolerance: float) -> float:
+    """A start that is too wide for a vector gets a quick circuit of its own."""
+    from qsp_solve.simulator.joining import undone
     from qsp_solve.simulator.specifications import FromStart
 
-    if not isinstance(wanted, FromStart) or width <= MAX_DENSE_QUBITS:
-        return wanted
-    from qsp_solve.api.prepare import prepare
-    from qsp_solve.formats.states import Reading
+    if isinstance(wanted, FromStart) and circuit.num_qubits > MAX_DENSE_QUBITS:
+        from qsp_solve.api.prepare import prepare
+        from qsp_solve.formats.states import Reading
 
-    return replace(wanted, preparation=prepare(Reading(wanted.start), effort="fast").circuit)
+        if wanted.needs_reversing:
+            circuit, wanted = undone(circuit), wanted.reversed
+        wanted = replace(wanted, preparation=prepare(Reading(wanted.start), effort="fast").circuit)
+    return wanted.distance(circuit, tolerance)
 
 
 def _left_unchecked(wanted: "Specification") -> tuple[str, ...]:

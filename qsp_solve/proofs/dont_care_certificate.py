@@ -127,7 +127,8 @@ def _by_a_preparation(
         return AUTO.problem_for(state, options, Coupling(linked), infidelity).quick_bound
 
     bounds = {"start": quick_bound(wanted.start), "state": quick_bound(wanted.state)}
-    is_reversed = not infidelity and bounds["start"] > bounds["state"]
+    gains = not infidelity and bounds["start"] > bounds["state"]
+    is_reversed = wanted.needs_reversing or (gains and not wanted.reversed.needs_reversing)
     easier, harder = ("state", "start") if is_reversed else ("start", "state")
     edges = None if edges_in(linked) is None else np.argwhere(linked).tolist()
     circuit = prepare(Reading(getattr(wanted, easier)), effort="fast", coupling=edges).circuit

@@ -50,8 +50,8 @@ def check_dont_care_certificate(content: Any, expected: Specification | None = N
     try:
         circuit, wanted = circuit_in(read.qasm, read.linked, read.cnots), read.wanted
         if isinstance(wanted, FromStart) and read.preparation:
-            if read.preparation.is_reversed:  # a circuit's inverse is as long, and as close
-                circuit, wanted = undone(circuit), FromStart(wanted.start, wanted.state)
+            if read.preparation.is_reversed:
+                circuit, wanted = undone(circuit), wanted.reversed
             wanted = replace(wanted, preparation=circuit_in(read.preparation.qasm, read.linked))
         proved = _proved_by(replace(read, wanted=wanted))
         need(read.lower_bound <= proved, f"its argument gives {proved}, and not {read.lower_bound}")

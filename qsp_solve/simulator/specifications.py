@@ -12,13 +12,15 @@ import numpy as np
 from qsp_solve.core.arrays import Complexes, to_bits
 from qsp_solve.core.circuit import HADAMARD_ANGLES, NO_CONTROL, Circuit
 from qsp_solve.core.errors import InputError
-from qsp_solve.core.limits import MAX_DENSE_QUBITS
+from qsp_solve.core.limits import MAX_DENSE_QUBITS, MAX_SPARSE_TERMS
 from qsp_solve.simulator.check import TOLERANCE, compare_terms, distance, final_state
 from qsp_solve.simulator.controlled import controlled_distance
 from qsp_solve.simulator.isometry import distance_to_images, images_under
 from qsp_solve.simulator.joining import in_turn, undone
+from qsp_solve.simulator.matrix_product import MAX_BOND, distance_to_diagram
 from qsp_solve.simulator.swaps import without_swaps
 from qsp_solve.simulator.tableau import stabilizers_of
+from qsp_solve.states.diagram import Diagram
 from qsp_solve.states.forms import AnyState, terms_of
 from qsp_solve.states.listed import State
 from qsp_solve.states.matrix_product import MatrixProduct
@@ -105,6 +107,17 @@ class FromStart(Plain):
     preparation: Circuit | None = None
     task = "take", "the start to the state"
 
+    @property
+    def needs_reversing(self) -> bool:
+        """Only Clifford gates can be followed to wide generators, so those must be the start."""
+        is_mixed = isinstance(self.state, Stabilizer) and not isinstance(self.start, Stabilizer)
+        return is_mixed and self.num_qubits > MAX_DENSE_QUBITS
+
+    @property
+    def reversed(self) -> "FromStart":
+        """What a circuit's inverse does, as closely and with as many CNOTs."""
+        return FromStart(state=self.start, start=self.state)
+
     def _distance(self, circuit: Circuit, tolerance: float) -> float:
         if self.preparation is None:
             _require_room(1, circuit.num_qubits)
@@ -113,10 +126,19 @@ class FromStart(Plain):
         if (first := distance(self.preparation, self.start, up_to_phase=True)) > TOLERANCE:
             raise InputError("the start's own circuit does not prepare it; give another")
         try:
-            both = in_turn(self.preparation, circuit)
-            return first + distance(both, self.state, up_to_phase=True)
+            return first + self._from_all_zeros(in_turn(self.preparation, circuit))
         except InputError as error:
             raise InputError(f"the circuit cannot be simulated from this start: {error}") from None
+
+    def _from_all_zeros(self, circuit: Circuit) -> float:
+        """It passes through the start, which may have too many terms where the state has few."""
+        state, start = self.state, self.start
+        if not (isinstance(start, State | Diagram) and start.num_terms <= MAX_SPARSE_TERMS):
+            if isinstance(state, State) and state.num_terms <= MAX_BOND:
+                state = Diagram.of(state, np.arange(state.num_qubits))
+            if isinstance(state, Diagram):
+                return distance_to_diagram(circuit, state, up_to_phase=True)[0]
+        return distance(circuit, state, up_to_phase=True)
 
 
 @dataclass(frozen=True)

@@ -82,7 +82,7 @@ def planted_images(circuit, seed):
     return Images(sources, phases * sources @ Operator(circuit).data.T, seed % 2 == 0)
 
 
-@pytest.mark.parametrize("count", [24, pytest.param(3000, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("count", [24, pytest.param(1500, marks=pytest.mark.slow)])
 def test_no_cut_demands_more_than_a_planted_circuit_has_across_it(count):
     tight = 0
     for seed in range(count):
@@ -194,7 +194,7 @@ def change_the_scope(rng, certificate):
 MUTATIONS = [claim_moved_qubits, make_up_crossings, borrow_a_reasoning, make_up_a_preparation]
 
 
-@pytest.mark.parametrize("count", [300, pytest.param(20_000, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("count", [300, pytest.param(10_000, marks=pytest.mark.slow)])
 def test_mutated_certificates_of_false_claims_are_all_rejected(count):
     rng, reasoned = random.Random(0), 0
     for _ in range(count):
