@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from qsp_solve.core.arrays import Array, Complexes, Ints
-from qsp_solve.core.errors import InputError, require_known
+from qsp_solve.core.errors import InputError, quoted, require_known
 from qsp_solve.core.limits import MAX_UNITARY_QUBITS
 from qsp_solve.formats.arrays import saved_array
 from qsp_solve.formats.entries import amplitude
@@ -112,6 +112,9 @@ def _from_text(text: str) -> Any:
     if literal := read_literal(text):
         return literal.values * literal.factor
     printout = read_printout(text)
+    for place, name in enumerate(printout.sheet.header[:-1]):  # skipped, it would shift the rest
+        if name and not any(row[place] for row in printout.sheet.rows if place < len(row)):
+            raise InputError(f"the column {quoted(name)} is empty; fill it in, or remove it")
     sheet = printout.sheet.without_side_columns()
     _require_in_order(sheet.header)
     return [_row(sheet, row) * printout.factor for row in range(len(sheet.rows))]

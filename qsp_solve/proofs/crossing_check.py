@@ -1,4 +1,4 @@
-"""How many CNOTs must cross a cut, for sources to go to their images. In plain numpy.
+"""Where CNOTs must be, for sources to go to their images. In plain numpy.
 
 Gates within the sides keep all Schmidt values, and the overlap of any two reduced states. A CNOT
 across the cut at most doubles or halves a Schmidt rank. Each test allows for the circuit's error.
@@ -9,14 +9,41 @@ from collections.abc import Iterator
 import numpy as np
 
 from qsp_solve.core.arrays import Array
-from qsp_solve.proofs.rank_check import MARGIN
+from qsp_solve.proofs.rank_check import MARGIN, Facts, Phases, Terms
 from qsp_solve.simulator.specifications import Images
+from qsp_solve.states.listed import State
 
 NEGLIGIBLE = 1e-11  # a tail of Schmidt values that adds next to nothing to the circuit's error
 MOST_TWINS = 4  # patterns of twins for each source; with more, the test is left out
 
 
+class Influences(Facts):
+    """The links that sources which are basis states show."""
+
+    def __init__(self, wanted: Images) -> None:
+        super().__init__(wanted.num_qubits, 0.0)
+        is_basis = np.count_nonzero(wanted.sources, axis=1) == 1
+        indices = np.abs(wanted.sources[is_basis]).argmax(axis=1).tolist()
+        self._images = dict(zip(indices, wanted.images[is_basis], strict=True))
+        self._last = Terms(State.from_vector(self._images[indices[-1]]), 0.0) if indices else None
+
+    def is_link(self, a: int, b: int, phases: Phases) -> bool:
+        """The last image entangles them, or the input on one moves the other."""
+        is_entangled = self._last is not None and self._last.is_link(a, b, phases)
+        return is_entangled or self._moves(a, b) or self._moves(b, a)
+
+    def _moves(self, flipped: int, seen: int) -> bool:
+        for index, image in self._images.items():
+            if (other := self._images.get(index ^ 1 << flipped)) is not None:
+                halves = _split(np.array([image, other]), [seen])
+                first, second = halves @ halves.conj().mT
+                if np.abs(first - second).max() > MARGIN:
+                    return True
+        return False
+
+
 def crossings_needed(wanted: Images, side: list[int]) -> int:
+    """The CNOTs that must cross the cut."""
     before, after = (_split(rows, side) for rows in (wanted.sources, wanted.images))
     needed = _by_values(before, after)
     if wanted.keeps_phases and len(before) > 1:

@@ -6,20 +6,23 @@ from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
+import rustworkx
 
 from qsp_solve.api.prepare import prepare
-from qsp_solve.bounds.isometry_bound import isometry_demands
+from qsp_solve.bounds.isometry_bound import dependence, isometry_demands
 from qsp_solve.bounds.rank_bound import small_cuts_bound
 from qsp_solve.core.arrays import Bools
 from qsp_solve.core.circuit import Circuit
 from qsp_solve.core.errors import InputError
+from qsp_solve.core.graphs import graph_of
 from qsp_solve.core.limits import MAX_DENSE_QUBITS
 from qsp_solve.formats.states import Reading
 from qsp_solve.job.options import Options
 from qsp_solve.job.proof import ranks_of
 from qsp_solve.mapping.coupling import Coupling
+from qsp_solve.operators.isometry import Isometry
 from qsp_solve.proofs.claim import Claim, Rejected, digest, edges_in
-from qsp_solve.proofs.crossing_check import crossings_needed
+from qsp_solve.proofs.crossing_check import Influences, crossings_needed
 from qsp_solve.proofs.cut_search import proof_steps
 from qsp_solve.proofs.dont_care_check import images_of
 from qsp_solve.proofs.dont_care_format import FORMAT, VERSION, goal_fields
@@ -34,7 +37,14 @@ from qsp_solve.proofs.state_check import facts_of
 from qsp_solve.runtime.deadline import Deadline
 from qsp_solve.runtime.threads import one_blas_thread
 from qsp_solve.runtime.work import WorkBudget
-from qsp_solve.simulator.specifications import Controlled, FromStart, Probabilities, Specification
+from qsp_solve.simulator.specifications import (
+    Controlled,
+    FromStart,
+    Images,
+    Probabilities,
+    Specification,
+)
+from qsp_solve.states.entanglement import projection_phases
 from qsp_solve.states.forms import AnyState
 from qsp_solve.states.matrix_product import MatrixProduct
 from qsp_solve.states.positive import positive
@@ -82,7 +92,8 @@ def _arguments(
         yield from _by_the_control(Claim(wanted.state, linked, infidelity), deadline)
     if not infidelity:
         with suppress(Rejected, InputError):  # it has too many terms, or no images
-            yield _by_crossings(wanted, linked, bound, deadline)
+            yield from _by_dependence(rows := images_of(wanted))
+            yield _by_crossings(rows, linked, bound, deadline)
     if isinstance(wanted, FromStart):
         yield _by_a_preparation(wanted, linked, infidelity, deadline)
 
@@ -104,8 +115,22 @@ def _by_the_control(claim: Claim, deadline: Deadline) -> Iterator[Fields]:
         yield _plain(reasoning, is_listed=False)
 
 
-def _by_crossings(wanted: Specification, linked: Bools, bound: int, deadline: Deadline) -> Fields:
-    rows, order = images_of(wanted), Coupling(linked).walk_order()
+def _by_dependence(rows: Images) -> Iterator[Fields]:
+    indices, width = Isometry(rows.sources, rows.images).indices, rows.num_qubits
+    if indices is not None and width > 1:
+        forest = rustworkx.minimum_spanning_edges(graph_of(dependence(indices, rows.images)))
+        facts, phases = Influences(rows), projection_phases(width).tolist()
+        links = sorted([a, b] for a, b, _ in forest if facts.is_link(a, b, phases))
+        yield {
+            "lower_bound": len(links),
+            "argument": "dependence",
+            "links": links,
+            "phases": phases,
+        }
+
+
+def _by_crossings(rows: Images, linked: Bools, bound: int, deadline: Deadline) -> Fields:
+    order = Coupling(linked).walk_order()
     cuts = isometry_demands(rows.sources, rows.images, rows.keeps_phases, order, deadline.expired)
     demands = {side: own for side in cuts if (own := crossings_needed(rows, sorted(side)))}
     if not demands:

@@ -9,11 +9,12 @@ from qsp_solve.core.circuit import Circuit
 from qsp_solve.core.errors import InputError, quoted
 from qsp_solve.core.limits import MAX_DENSE_QUBITS
 from qsp_solve.proofs.claim import Claim, Rejected, Unchecked, need
-from qsp_solve.proofs.crossing_check import crossings_needed
+from qsp_solve.proofs.crossing_check import Influences, crossings_needed
 from qsp_solve.proofs.cut_check import least_total
 from qsp_solve.proofs.dont_care_format import (
     ByPlainState,
     Crossings,
+    Dependence,
     DontCareCertificate,
     MovedQubits,
     read_dont_care_certificate,
@@ -107,9 +108,11 @@ def _check_circuit(circuit: Circuit, wanted: Specification, infidelity: float) -
 
 def _proved_by(read: DontCareCertificate) -> int:
     argument, wanted = read.argument, read.wanted
-    if isinstance(argument, Crossings):
+    if isinstance(argument, Crossings | Dependence):
         need(not read.infidelity, "its argument is only for exact circuits")
-        return _by_crossings(argument, images_of(wanted), read)
+        if isinstance(argument, Crossings):
+            return _by_crossings(argument, images_of(wanted), read)
+        return wanted.num_qubits - len(set(Influences(images_of(wanted)).groups(*argument)))
     if isinstance(argument, MovedQubits) and isinstance(wanted, Controlled):
         facts = facts_of(Claim(wanted.state, read.linked, read.infidelity))
         return sum(map(facts.is_never_zero, range(facts.width)))

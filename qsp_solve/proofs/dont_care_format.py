@@ -10,7 +10,7 @@ from qsp_solve.core.limits import MAX_ISOMETRY_ENTRIES, MAX_ISOMETRY_QUBITS
 from qsp_solve.core.options import PHASES
 from qsp_solve.proofs import fields, state_format
 from qsp_solve.proofs.claim import Rejected, need
-from qsp_solve.proofs.state_format import MAX_CUTS, Dual, Reasoning, Split
+from qsp_solve.proofs.state_format import MAX_CUTS, Dual, Pair, Reasoning, Split
 from qsp_solve.proofs.stored_states import state_fields, state_of
 from qsp_solve.simulator.specifications import (
     Controlled,
@@ -29,6 +29,7 @@ COMMON = "goal", "edges", "infidelity", "qasm", "cnots", "lower_bound", "prepara
 ARGUMENTS = {
     "none": (),
     "moved qubits": (),
+    "dependence": ("links", "phases"),
     "crossings": ("demands", "steps"),
     "plain": ("listed", "reasoning"),
 }
@@ -44,6 +45,13 @@ class MovedQubits(NamedTuple):
     """The control must reach each qubit that it moves."""
 
 
+class Dependence(NamedTuple):
+    """Pairs of qubits that every circuit connects."""
+
+    links: tuple[Pair, ...]
+    phases: tuple[tuple[float, ...], ...]
+
+
 class Crossings(NamedTuple):
     demands: tuple[tuple[int, int], ...]  # a side as a bit mask; the CNOTs that must cross
     steps: tuple[Split | Dual, ...]
@@ -54,6 +62,9 @@ class ByPlainState(NamedTuple):
 
     is_listed: bool
     reasoning: Reasoning
+
+
+Argument = MovedQubits | Dependence | Crossings | ByPlainState | None
 
 
 class Preparation(NamedTuple):
@@ -72,7 +83,7 @@ class DontCareCertificate:
     cnots: int
     lower_bound: int
     preparation: Preparation | None
-    argument: MovedQubits | Crossings | ByPlainState | None
+    argument: Argument
 
 
 def goal_fields(wanted: Specification) -> dict[str, Any]:
@@ -153,10 +164,10 @@ def _preparation(value: object) -> Preparation:
     return Preparation(fields.text(qasm, "qasm"), is_reversed)
 
 
-def _argument(
-    name: str, own: list[object], wanted: Specification
-) -> MovedQubits | Crossings | ByPlainState | None:
+def _argument(name: str, own: list[object], wanted: Specification) -> Argument:
     width = wanted.num_qubits
+    if name == "dependence":
+        return Dependence(*state_format.read_links(own[0], own[1], width))
     if name == "crossings":
         pairs = (fields.row(p, "a demand", 2) for p in fields.items(own[0], "demands", 0, MAX_CUTS))
         demands = tuple(

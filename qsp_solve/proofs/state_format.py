@@ -127,10 +127,16 @@ def read_reasoning(content: dict[str, Any], version: int, width: int) -> Reasoni
     bound, links, phases, *own = fields.record(content, "it", *keys)[1:]
     return Reasoning(
         fields.whole(bound, "lower_bound", 0, fields.MAX_COUNT),
-        _pairs(links, "a link", width),
-        tuple(_phases(row, width) for row in fields.items(phases, "phases", 0, MAX_PROJECTIONS)),
+        *read_links(links, phases, width),
         _argument(name, own, width),
     )
+
+
+def read_links(
+    links: object, phases: object, width: int
+) -> tuple[tuple[Pair, ...], tuple[tuple[float, ...], ...]]:
+    rows = fields.items(phases, "phases", 0, MAX_PROJECTIONS)
+    return _pairs(links, "a link", width), tuple(_phases(row, width) for row in rows)
 
 
 def linked_by(edges: object, width: int) -> Bools:

@@ -4,19 +4,19 @@ Qubits beyond a specification's own start in |0>, and must end so.
 """
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar
 
 import numpy as np
 
 from qsp_solve.core.arrays import Complexes, to_bits
-from qsp_solve.core.circuit import HADAMARD_ANGLES, NO_CONTROL, Circuit
+from qsp_solve.core.circuit import Circuit
 from qsp_solve.core.errors import InputError
 from qsp_solve.core.limits import MAX_DENSE_QUBITS, MAX_SPARSE_TERMS
 from qsp_solve.simulator.check import TOLERANCE, compare_terms, distance, final_state
 from qsp_solve.simulator.controlled import controlled_distance
 from qsp_solve.simulator.isometry import distance_to_images, images_under
-from qsp_solve.simulator.joining import in_turn, undone
+from qsp_solve.simulator.joining import in_turn, undone, with_twins
 from qsp_solve.simulator.matrix_product import MAX_BOND, distance_to_diagram
 from qsp_solve.simulator.swaps import without_swaps
 from qsp_solve.simulator.tableau import stabilizers_of
@@ -175,14 +175,14 @@ class SameAs(Specification):
         return self.other.num_qubits
 
     def _distance(self, circuit: Circuit, tolerance: float) -> float:
-        count, width = len(self.inputs), circuit.num_qubits
+        inputs, count, width = np.array(self.inputs, int), len(self.inputs), circuit.num_qubits
         if 1 << count + width <= MAX_ENTRIES:
-            indices = (1 << np.array(self.inputs, int)) @ to_bits(np.arange(1 << count), count)
+            indices = (1 << inputs) @ to_bits(np.arange(1 << count), count)
             sources = basis_rows(indices, 1 << self.num_qubits)
             return Images(sources, images_under(self.other, sources)).distance(circuit)
         # With a twin for each input, one state gives the root mean square of the errors.
-        pairs = self._bell_pairs(width)
-        whole = in_turn(pairs, circuit, undone(self.other), undone(pairs))
+        other = replace(self.other, num_qubits=width)
+        whole = in_turn(with_twins(circuit, inputs), undone(with_twins(other, inputs)))
         z = np.eye(whole.num_qubits, dtype=np.uint8)
         mean = distance(whole, Stabilizer(0 * z, z, 0 * z[0]))
         is_clifford = stabilizers_of(whole)[1] < TOLERANCE  # then the error is all or nothing
@@ -194,12 +194,6 @@ class SameAs(Specification):
                 f"{largest:.1e}; give fewer inputs, or a larger tolerance"
             )
         return float(largest)
-
-    def _bell_pairs(self, width: int) -> Circuit:
-        twins = width + np.arange(count := len(self.inputs))
-        controls = np.append(np.full(count, NO_CONTROL), twins)
-        angles = np.repeat([HADAMARD_ANGLES, (0, 0, 0)], count, axis=0)
-        return Circuit(width + count, 0.0, controls, np.array([*twins, *self.inputs], int), angles)
 
 
 def _require_room(count: int, width: int) -> None:

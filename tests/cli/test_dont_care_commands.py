@@ -36,6 +36,12 @@ def test_an_isometry_from_indices_files_and_names(command):
     assert command("verify", "c.qasm", "m.csv", "--isometry")[0] == 1
 
 
+def test_an_empty_column_does_not_shift_the_others(command):
+    Path("m.csv").write_text("a,b,c\n1,,0\n0,,0\n0,,0\n0,,1\n")
+    status, _, errors = command("isometry", "m.csv")
+    assert status == 2 and "the column 'b' is empty" in errors
+
+
 def test_a_name_takes_the_rest_of_its_list():
     found = sources_in(["0, 3,a.npy,dicke:4,2", "[5 6]"])
     assert found == [0, 3, Path("a.npy"), "dicke:4,2", 5, 6]
@@ -132,7 +138,7 @@ def test_methods_are_compared_with_dont_cares(command):
         ("isometry m.npy --device line:3 --proof p.json", "--coupling"),
         ("verify c.qasm ghz:2 --controlled", "it takes 3"),
         ("verify c.qasm m.npy --isometry --controlled", "--controlled is not for a matrix"),
-        ("verify c.qasm c.qasm --inputs 0,2", "below 2"),
+        ("verify c.qasm c.qasm --inputs 0,2", "from 0 to 1"),
         ("verify c.qasm c.qasm --inputs 0 --phases free", "--phases is not for"),
         ("compare methods m.npy --isometry --method beam", "cosine-sine"),
     ],

@@ -13,10 +13,11 @@ from qiskit.quantum_info import Clifford, Operator, Statevector
 from reference import planted_circuit, random_vector
 
 import qsp_solve as qs
-from qsp_solve.bounds.isometry_bound import isometry_lower_bound
 from qsp_solve.formats.circuits import as_circuit
 from qsp_solve.formats.states import read_state
+from qsp_solve.job.options import Options
 from qsp_solve.mapping.coupling import Coupling
+from qsp_solve.operators.isometry import Isometry
 from qsp_solve.proofs.claim import Rejected
 from qsp_solve.proofs.crossing_check import crossings_needed
 from qsp_solve.proofs.dont_care_certificate import certify_dont_cares
@@ -26,6 +27,7 @@ from qsp_solve.runtime.deadline import Deadline
 from qsp_solve.simulator.specifications import Controlled, FromStart, Images, Probabilities
 from qsp_solve.states.listed import State
 from qsp_solve.states.matrix_product import MatrixProduct
+from qsp_solve.synthesis.dont_cares.isometry import IsometryRequest
 
 FAST = "--effort", "fast"
 
@@ -49,6 +51,13 @@ def test_an_optimal_count_is_certified(command, state, flags, cnots, argument):
     assert status == 0 and f"fewer than {cnots}: optimal" in out and "own" not in out
     assert "the certificate's own" in command("check-proof", "p.json")[1]
     assert command("check-proof", "p.json", state)[0] == 1  # it says nothing of the plain state
+
+
+def test_a_wide_truth_table_is_certified_by_what_its_qubits_depend_on(command):
+    np.save("parity.npy", np.eye(32)[:, [x | x.bit_count() % 2 << 4 for x in range(16)]])
+    assert command("isometry", "parity.npy", *FAST, "--proof", "p.json")[0] == 0
+    assert json.loads(Path("p.json").read_text())["argument"] == "dependence"
+    assert "fewer than 4: optimal" in command("check-proof", "p.json")[1]
 
 
 def test_a_certificate_is_for_one_matrix_and_its_sources(command):
@@ -95,8 +104,11 @@ def test_no_cut_demands_more_than_a_planted_circuit_has_across_it(count):
             needed = crossings_needed(wanted, side)
             assert needed <= across
             tight += needed == across > 0
-        rows = wanted.sources, wanted.images, wanted.keeps_phases
-        bound = isometry_lower_bound(*rows, Coupling.complete(width), lambda: False)
+        goal = Isometry(
+            wanted.sources, wanted.images, "none" if wanted.keeps_phases else "of images"
+        )
+        options = Options("fast", 0, Deadline())
+        bound = IsometryRequest(options, Coupling.complete(width), goal=goal).lower_bound()
         assert bound <= certificate_for(wanted, circuit, bound=bound)["lower_bound"] <= cnots
     assert tight > count / 2
 
@@ -170,6 +182,12 @@ def make_up_crossings(rng, certificate):
     set_argument(certificate, "crossings", demands=[*demands.items()], steps=[{"weights": weights}])
 
 
+def make_up_links(rng, certificate):
+    pairs = {tuple(sorted(rng.sample(range(4), 2))) for _ in range(rng.randint(1, 3))}
+    links = sorted(pairs | {tuple(pair) for pair in certificate.get("links", [])})
+    set_argument(certificate, "dependence", links=links, phases=[[0.3, 1, 2, 3]])
+
+
 def borrow_a_reasoning(rng, certificate):
     donor = rng.choice(donors(4))
     common = {"format", "version", "state", "edges", "infidelity", "qasm", "cnots", "sha256"}
@@ -191,7 +209,7 @@ def change_the_scope(rng, certificate):
     certificate |= rng.choice([{"edges": None}, {"infidelity": rng.choice([1e-30, 0.1, 0.6])}])
 
 
-MUTATIONS = [claim_moved_qubits, make_up_crossings, borrow_a_reasoning, make_up_a_preparation]
+MUTATIONS = [claim_moved_qubits, make_up_links, make_up_crossings, borrow_a_reasoning]
 
 
 @pytest.mark.parametrize("count", [300, pytest.param(10_000, marks=pytest.mark.slow)])
@@ -199,7 +217,7 @@ def test_mutated_certificates_of_false_claims_are_all_rejected(count):
     rng, reasoned = random.Random(0), 0
     for _ in range(count):
         forged = copied(original := rng.choice(false_claims()))
-        for mutate in rng.choices([*MUTATIONS * 2, change_the_scope], k=rng.randint(1, 3)):
+        for mutate in rng.choices([*MUTATIONS, make_up_a_preparation, change_the_scope], k=3):
             mutate(rng, forged)
         if rng.random() < 0.4:
             break_a_type(rng, forged, [key for key in forged if forged[key] != original.get(key)])

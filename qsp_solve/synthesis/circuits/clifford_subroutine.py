@@ -18,6 +18,7 @@ from qsp_solve.mapping.routing import obeys, oriented, route_operator
 from qsp_solve.methods.stabilizer.windows import WINDOW_WORK
 from qsp_solve.runtime.work import WorkBudget, by_effort
 from qsp_solve.simulator.check import require_small
+from qsp_solve.simulator.joining import with_twins
 from qsp_solve.simulator.path_sum import phase_between
 from qsp_solve.simulator.tableau import distance_to_stabilizer, pauli_images_of, stabilizers_of
 from qsp_solve.stabilizer.circuits import moves_of
@@ -27,7 +28,7 @@ from qsp_solve.states.generators import entangled_groups
 from qsp_solve.states.stabilizer import Stabilizer
 from qsp_solve.synthesis.circuits.improved import Improved
 from qsp_solve.synthesis.circuits.subroutine import WholeIsometry
-from qsp_solve.synthesis.circuits.twins import linked_without_twins, with_twins
+from qsp_solve.synthesis.circuits.twins import linked_without_twins
 from qsp_solve.synthesis.results import Verified
 
 WORK = by_effort(fast=1, normal=5, high=80)

@@ -35,18 +35,14 @@ from qsp_solve.runtime.work import MILLISECOND, WorkBudget, by_effort
 from qsp_solve.simulator.check import TOLERANCE, distance, final_state, require_same, require_small
 from qsp_solve.simulator.equivalence import is_reordering
 from qsp_solve.simulator.isometry import images_under
+from qsp_solve.simulator.joining import with_twins
 from qsp_solve.simulator.opening import cnots_that_fit
 from qsp_solve.states.vectors import basis_rows
 from qsp_solve.synthesis.choice import AUTO
 from qsp_solve.synthesis.circuits.general import PEEPHOLE_WORK, TABLE_WORK, kept_on_the_coupling
 from qsp_solve.synthesis.circuits.improved import Improved
 from qsp_solve.synthesis.circuits.local import LocalRewriter
-from qsp_solve.synthesis.circuits.twins import (
-    linked_without_twins,
-    pairs_state,
-    scale_of,
-    with_twins,
-)
+from qsp_solve.synthesis.circuits.twins import linked_without_twins, pairs_state, scale_of
 from qsp_solve.synthesis.driver import first_round
 from qsp_solve.synthesis.results import Verified, verify
 

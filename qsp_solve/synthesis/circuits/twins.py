@@ -4,25 +4,12 @@ Twin i is the qubit n + i. The state has each column of the isometry with the we
 """
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
 from qsp_solve.core.arrays import Bools, Ints, to_bits
-from qsp_solve.core.circuit import HADAMARD_ANGLES, NO_CONTROL, Circuit
 from qsp_solve.mapping.coupling import Coupling
 from qsp_solve.states.listed import State
-
-
-def with_twins(circuit: Circuit, inputs: Ints) -> Circuit:
-    """After gates that make the pairs."""
-    count, twins = len(inputs), circuit.num_qubits + np.arange(len(inputs))
-    paired = circuit._with_gates(
-        np.concatenate([np.full(count, NO_CONTROL), twins, circuit._controls]),
-        np.concatenate([twins, inputs, circuit._targets]),
-        np.vstack([np.tile(HADAMARD_ANGLES, (count, 1)), np.zeros((count, 3)), circuit._angles]),
-    )
-    return replace(paired, num_qubits=circuit.num_qubits + count)
 
 
 def pairs_state(width: int, inputs: Ints) -> State:
