@@ -3,6 +3,7 @@
 import statistics
 
 import cases
+import dont_cares
 import peers
 import stabilizer_peers
 import states
@@ -41,6 +42,12 @@ def lines():
     yield line_for("Molecules", read_table("molecules"), (*peers.TOOLS, "ffsim"))
     yield line_for("MPS, at the peer's fidelity", *closest_rivals())
     yield line_for("On a device", read_table("devices"), peers.TOOLS)
+    counted = {
+        row["goal"]: {column: cell for column, cell in row.items() if isinstance(cell, int)}
+        for row in read_table("dont-cares")  # a time-out is no count
+    }
+    for kind, names in dont_cares.cases_by_kind().items():
+        yield line_for(kind, [counted[name] for name in names], dont_cares.PEERS)
 
 
 def closest_rivals():

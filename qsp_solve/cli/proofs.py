@@ -153,12 +153,12 @@ class ToProve:
         from qsp_solve.proofs.claim import Claim
         from qsp_solve.proofs.dont_care_certificate import certify_dont_cares
         from qsp_solve.proofs.state_certificate import certify_state
-        from qsp_solve.simulator.check import TOLERANCE
+        from qsp_solve.simulator.check import TOLERANCE, infidelity_at
         from qsp_solve.simulator.specifications import Plain
 
         infidelity, rest = self.infidelity, (result.circuit, result.lower_bound, deadline)
         if not infidelity and result.error > TOLERANCE:  # max_cnots: the fidelity that it reached
-            infidelity = min(result.error**2 * (1 - result.error**2 / 4), 1 - LEAST_FIDELITY)
+            infidelity = min(infidelity_at(result.error), 1 - LEAST_FIDELITY)
         if type(self.wanted) is Plain:
             return certify_state(Claim(self.wanted.state, self.linked, infidelity), *rest)
         return certify_dont_cares(self.wanted, self.linked, infidelity, *rest)

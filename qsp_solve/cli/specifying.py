@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 from qsp_solve.cli.options import Reading
+from qsp_solve.cli.terminal import print_notes
 from qsp_solve.core.errors import InputError, quoted
 from qsp_solve.core.options import require_one_freedom
 
@@ -44,7 +45,7 @@ class Freedom:
         require_one_freedom(self.controlled, self.start, self.phases)
 
     def keywords(self, reading: Reading) -> dict[str, Any]:
-        """Those of `prepare` that were given, with a file read."""
+        """Those of `prepare` that were given, with a file read and its notes shown."""
         from qsp_solve.api.prepare_many import with_start_read
         from qsp_solve.formats.sources import state_source
 
@@ -52,6 +53,7 @@ class Freedom:
         if self.start is not None:
             start = {"start": state_source(self.start)}
             given["start"] = with_start_read(vars(reading) | start)["start"]
+            print_notes(f"the start: {note}" for note in getattr(given["start"], "notes", ()))
         return given
 
 

@@ -27,6 +27,12 @@ def test_a_state_certificate_of_version_2(command, name, bound):
     assert status == 0 and f"fewer than {bound}" in output
 
 
+@pytest.mark.parametrize(("name", "bound"), [("images", 2), ("start", 21)])
+def test_a_dont_care_certificate_of_version_1(command, name, bound):
+    status, output, _ = command("check-proof", STORED / f"dont-care-certificate-1-{name}.json")
+    assert status == 0 and f"fewer than {bound}" in output
+
+
 def test_a_table_of_version_1():
     table = json.loads((STORED / "table-1.json").read_text())
     assert qs.Segment.from_dict(table).to_dict() == table

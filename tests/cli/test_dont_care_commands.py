@@ -87,6 +87,14 @@ def test_a_start_at_any_width(command, width):
     assert command("verify", *flags, f"range:{width},0,3")[0] == 1
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("pair", [("w:25", "cluster:5,5"), ("cluster:5,5", "w:25")])
+def test_a_wide_start_between_generators_and_terms(command, pair):
+    flags = pair[0], "--start", pair[1]
+    assert command("prepare", *flags, *FAST, "-o", "c.qasm", "--proof", "p.json")[0] == 0
+    assert command("verify", "c.qasm", *flags)[0] == 0
+
+
 @pytest.mark.parametrize("width", [3, 30])
 def test_a_circuit_against_another_on_some_inputs(command, width):
     first, second = QuantumCircuit(width), QuantumCircuit(width)
@@ -98,6 +106,7 @@ def test_a_circuit_against_another_on_some_inputs(command, width):
     assert command("verify", *names, "--inputs", "0,1,2")[0] == 1
 
 
+@pytest.mark.slow
 def test_a_batch_reads_its_start_once_and_sees_it_change(command):
     arguments = "prepare", "ghz:2", "w:2", "--start", "s.npy", *FAST, "--jobs", 1, "-o", "out"
     np.save("s.npy", random_vector(2))
@@ -138,7 +147,7 @@ def test_methods_are_compared_with_dont_cares(command):
         ("isometry m.npy --device line:3 --proof p.json", "--coupling"),
         ("verify c.qasm ghz:2 --controlled", "it takes 3"),
         ("verify c.qasm m.npy --isometry --controlled", "--controlled is not for a matrix"),
-        ("verify c.qasm c.qasm --inputs 0,2", "from 0 to 1"),
+        ("verify c.qasm c.qasm --inputs 0,2", "below 2"),
         ("verify c.qasm c.qasm --inputs 0 --phases free", "--phases is not for"),
         ("compare methods m.npy --isometry --method beam", "cosine-sine"),
     ],

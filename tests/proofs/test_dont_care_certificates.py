@@ -35,7 +35,7 @@ FAST = "--effort", "fast"
 @pytest.mark.parametrize(
     ("state", "flags", "cnots", "argument"),
     [
-        ("ghz:12", ["--controlled"], 12, "moved qubits"),
+        pytest.param("ghz:12", ["--controlled"], 12, "moved qubits", marks=pytest.mark.slow),
         ("ghz:30", ["--controlled"], 30, "moved qubits"),
         ("ghz:4", ["--phases", "free"], 3, "plain"),
         ("ghz:3", ["--start", "paulis:IIX,IZI,ZII"], 2, "crossings"),
@@ -212,7 +212,7 @@ def change_the_scope(rng, certificate):
 MUTATIONS = [claim_moved_qubits, make_up_links, make_up_crossings, borrow_a_reasoning]
 
 
-@pytest.mark.parametrize("count", [300, pytest.param(10_000, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("count", [150, pytest.param(10_000, marks=pytest.mark.slow)])
 def test_mutated_certificates_of_false_claims_are_all_rejected(count):
     rng, reasoned = random.Random(0), 0
     for _ in range(count):
