@@ -29,7 +29,8 @@ from qsp_solve.synthesis.driver import first_round
 
 SEEDS = (1, 2, 3)
 SCRATCH = Path(tempfile.gettempdir()) / "qsp-solve-regret.json"
-LEFT_OUT = ("paths", "bdd", "random", "schmidt-split")  # an ancilla; or parts of other methods
+LEFT_OUT = {"paths", "bdd", "random", "schmidt-split"}  # an ancilla; or parts of other methods
+SINGLES = {name for name, own in METHODS.items() if LISTED in own.takes} - LEFT_OUT - {"numeric"}
 DEAR = ("dependency", "compression", "astar")  # at `normal` only if they are near at `fast`
 ALL_OR_NOTHING = ("layered", "entropy")  # only if they found none, and a long circuit has all terms
 MAX_ASTAR_TERMS = 20
@@ -54,12 +55,12 @@ def run(name, job, *efforts):
             list(job.in_round(effort).running(METHODS[name].load()))
 
 
-def singles(case, seed, names):
+def singles(case, seed):
     """Each method's count, whatever its reach and price. `numeric` goes on from the best few."""
     problem = problem_of(case, seed)
     construct(built := first_round(problem))
     goal, best, jobs = problem.goal, built.fewest_cnots, {}
-    for name in sorted(set(names) - {"numeric"}, key=lambda own: (own in DEAR, own)):
+    for name in sorted(SINGLES, key=lambda own: (own in DEAR, own)):
         if name == "astar" and goal.num_terms > MAX_ASTAR_TERMS:
             continue
         run(name, job := first_round(replace(problem, limit=WANTED * built.ceiling + 1)), "fast")
@@ -72,11 +73,10 @@ def singles(case, seed, names):
         if job.shortest:
             jobs[name], best = job, min(best, job.fewest_cnots)
     leaders = sorted(jobs.values(), key=lambda own: own.fewest_cnots)[:REFINED]
-    jobs |= {"numeric": built} if "numeric" in names else {}
-    for job in [*leaders, built] if "numeric" in names else leaders:
-        if job.fewest_cnots <= NEAR * best + SLACK or len(names) == 1:
+    for job in (*leaders, built):
+        if job.fewest_cnots <= NEAR * best + SLACK:
             run("numeric", job, "fast", "normal")
-    return {name: job.fewest_cnots for name, job in jobs.items()}
+    return {name: job.fewest_cnots for name, job in (jobs | {"numeric": built}).items()}
 
 
 def default(case, seed):
@@ -95,17 +95,11 @@ def kept(key, measure):
 
 
 def survey(name, case):
-    names = [n for n, entry in METHODS.items() if LISTED in entry.takes and n not in LEFT_OUT]
-    return kept(f"{name}, singles, {SEEDS[0]}", lambda: singles(case, SEEDS[0], names))
+    return kept(f"{name}, singles, {SEEDS[0]}", lambda: singles(case, SEEDS[0]))
 
 
 def regret(name, case, seed):
-    """A later seed runs the first seed's winner again, and the lower of its two counts stands."""
-    counts = survey(name, case)
-    best = counts[winner := min(counts, key=counts.get)]
-    if seed != SEEDS[0]:
-        again = kept(f"{name}, singles, {seed}", lambda: singles(case, seed, [winner]))
-        best = min([best, *again.values()])
+    best = min(survey(name, case).values())
     return kept(f"{name}, auto, {seed}", lambda: default(case, seed)) / best
 
 

@@ -16,8 +16,8 @@ from qsp_solve.methods.shares import is_settled
 from qsp_solve.runtime.work import Work, by_effort
 
 WORTH = by_effort(fast=0, normal=0.5, high=10)  # of each CNOT above the lower bound
-LANE_MARGIN = 1.5  # times the best count; a longer circuit is of no use, even to go on from
-FINAL_MARGIN, FINALISTS = 1.25, 2  # a round's work seldom gains more than that on a heat
+HEAT_MARGIN = 1.5  # times the best count; a round's work seldom gains more on a heat than that
+FINAL_MARGIN, FINALISTS = 1.25, 2  # likewise, for what refining gains on a final
 # A loose circuit often ends lower than a tight one, which sits in a local minimum.
 REFINING_MARGIN, REFINING_SLACK, RUNNERS_UP = 1.15, 6, 2
 
@@ -50,7 +50,7 @@ def compete(job: Job[Any], rivals: Iterable[Entrant]) -> None:
     """A heat with the work of the round before, and then a final for the best few."""
     heats = [(found, rival) for rival in rivals if (found := _raced(rival, _before(job)))]
     for found, rival in sorted(heats, key=lambda heat: _size(job, heat[0]))[:FINALISTS]:
-        if _is_within(job, found, FINAL_MARGIN) and not is_over(job):
+        if _is_within(job, found, HEAT_MARGIN) and not is_over(job):
             _raced(rival, job.effort)
 
 
@@ -89,7 +89,7 @@ def _in_a_lane(
     entrant: Entrant, effort: Effort, start: Candidate | None = None
 ) -> Candidate | None:
     name, method, job, _ = entrant
-    margin = FINAL_MARGIN if effort == job.effort else LANE_MARGIN
+    margin = FINAL_MARGIN if effort == job.effort else HEAT_MARGIN
     limit = max(margin * job.ceiling, start.gates.cnots if start else 0) + 1
     incumbent = Incumbent(replace(job.options, progress=None), limit=limit)
     lane = replace(job, incumbent=incumbent, effort=effort)

@@ -42,7 +42,7 @@ def test_a_rival_that_trails_in_the_heat_may_win_the_final(job):
         return Entrant(name, method, job)
 
     rivals = [rival("far", fast=140, normal=10), rival("quick", fast=60, normal=58)]
-    compete(job, [*rivals, rival("slow", fast=70, normal=40)])
+    compete(job, [*rivals, rival("slow", fast=80, normal=40)])
     assert job.fewest_cnots == 40 and job.shortest.name == "slow"
     assert ("far", "fast") in calls and ("far", "normal") not in calls
 
