@@ -3,8 +3,8 @@
 People use few such skeletons: ladders either way, brickwork and rings, with one or two CNOTs on a
 pair. The mutual information suggests the order of the qubits, and the Schmidt ranks the least
 depth. The right skeleton's fits end lower than the others', even in a local minimum, so successive
-halving [Jamieson 2016] finds it. A fit leaves a minimum by drawing gates afresh
-where it misses the reduced states of pairs, since the fault is mostly local.
+halving [Jamieson 2016] finds it. A fit leaves a minimum by drawing gates afresh:
+a real one anywhere, and a complex one where it misses the reduced states of pairs.
 """
 
 import math
@@ -34,7 +34,7 @@ FADED = 1e-8
 CLEARLY = 0.9  # of the given order's entropy; swapping two neighbours may gain a little by chance
 IDLE_HEATS, GAIN = 4, 0.9  # so many in a row must lower the error by this factor
 TOO_FAR = 1.0  # an error; if the first heat ends above it, no layout is near the state
-REDRAWN = 0.5  # of the gates near a miss, in one hop
+REDRAWN, REDRAWN_NEAR = 0.15, 0.5  # in one hop: of all the gates, or of those near a miss
 IDLE_HOPS, HOP_GAIN = 12, 0.97  # after so many that gain less, it starts afresh
 
 
@@ -137,8 +137,11 @@ class _Hopper:
         if not self.current or self.idle >= IDLE_HOPS:
             self.current, self.idle = None, 0
             return fresh
-        is_near = np.isin(fresh.qubits, _near_a_miss(self.current.ansatz, trials))
-        is_drawn = is_near & (trials.rng.random(len(is_near)) < REDRAWN)
+        if self.is_real:
+            is_drawn = trials.rng.random(len(fresh.gates)) < REDRAWN
+        else:
+            is_near = np.isin(fresh.qubits, _near_a_miss(self.current.ansatz, trials))
+            is_drawn = is_near & (trials.rng.random(len(is_near)) < REDRAWN_NEAR)
         gates = np.where(is_drawn[:, None, None], fresh.gates, self.current.ansatz.gates)
         return in_phase(replace(fresh, gates=gates), trials.goal)
 
