@@ -40,16 +40,13 @@ def comparator(bits):
 
 
 def in_toffolis(circuit):
-    while set(circuit.count_ops()) - {"cx", "ccx"}:
-        circuit = circuit.decompose(set(circuit.count_ops()) - {"cx", "ccx"})
-    return circuit
+    return circuit.decompose(sorted(set(circuit.count_ops()) - {"cx", "ccx"}))
 
 
 def circuits():
     """Each with the number of its inputs, which are its first qubits."""
     return {
         "full adder": full_adder(),
-        "X with 4 controls, by a chain": and_chain(4),
         "X with 50 controls, by a chain": and_chain(50),
         "comparator, 32 bits": comparator(32),
         "Vedral's adder, 16 bits": (in_toffolis(adder_ripple_v95(16, "half")), 32),
