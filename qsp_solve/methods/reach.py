@@ -29,6 +29,7 @@ from qsp_solve.states.matrix_product import MAX_STAIRCASE_RANK
 MAX_RECONSTRUCTED_TERMS = 256
 MAX_THINNED_TERMS = 3000  # thinning more than this down to the beam's 64 leaves it little to gain
 MAX_DEPENDENCY_TERMS, MAX_DEPENDENCY_QUBITS = 4096, 16  # past these, one order uses all its work
+MAX_TURNED_QUBITS = 16  # the search for flat bases takes the whole vector, however few its terms
 QUICKLY_FITTED_QUBITS = 6  # a whole fit takes milliseconds, and needs no blocks
 WHOLE_FIT_QUBITS = 9  # one fit of a complex state takes seconds; a real one may have a qubit more
 WIDE_BLOCK = 2  # times the CNOTs that its rank promises, for a block on five qubits
@@ -61,8 +62,10 @@ def stabilizer(job: Job[Any]) -> bool:
 
 
 def flat(job: Job[State]) -> bool:
-    """Over 2 qubits, and at least half of the terms are there"""
-    return job.goal.num_qubits > 2 and 2 * job.goal.num_terms >= 1 << job.goal.num_qubits
+    """Over 2 qubits, and half of the terms; after `fast`, their root, if on at most 16 qubits"""
+    width, terms = job.goal.num_qubits, job.goal.num_terms
+    is_cheap = job.effort != "fast" and width <= MAX_TURNED_QUBITS
+    return width > 2 and terms * (terms if is_cheap else 2) >= 1 << width
 
 
 def clearing(job: Job[State]) -> bool:
