@@ -15,7 +15,7 @@ from qsp_solve.core.clifford_circuit import is_clifford
 from qsp_solve.core.errors import InputError, require_known
 from qsp_solve.core.options import infidelity_of, require_cap, require_inputs
 from qsp_solve.core.result import Result
-from qsp_solve.formats.circuits import read_circuit
+from qsp_solve.formats.circuits import read_circuit, require_no_reset
 from qsp_solve.formats.couplings import as_coupling
 from qsp_solve.formats.devices import device_or_none
 from qsp_solve.formats.layouts import qubits_in
@@ -92,6 +92,7 @@ def optimize(
         given, notes = read_circuit(circuit)
         chip, graph = device_or_none(device, coupling), as_coupling(coupling, given.num_qubits)
         free = _inputs(inputs, given.num_qubits)
+        require_no_reset(given, free.tolist())
         if is_loose and len(free):
             raise InputError(
                 "fidelity and max_cnots are for one state; give them or inputs, not both"

@@ -44,10 +44,10 @@ def verify(
 
     Or that it takes sources to a matrix's columns, or acts as another circuit on some inputs.
     """
-    from qsp_solve.formats.circuits import read_circuit
+    from qsp_solve.formats.circuits import read_circuit, require_no_reset
     from qsp_solve.formats.layouts import gathered, qubits_in
     from qsp_solve.formats.results import FORMAT_VERSION, to_json
-    from qsp_solve.simulator.specifications import SameAs
+    from qsp_solve.simulator.specifications import Plain, Probabilities, SameAs
 
     with progress_line("Simulating"):
         if inputs is None:
@@ -56,7 +56,11 @@ def verify(
             refuse_beside("two circuits", freedom, columns, reading)
             other, notes = read_circuit(Path(state))
             wanted = SameAs(other, qubits_in(inputs, other.num_qubits))
+            require_no_reset(other, wanted.inputs)
         given, circuit_notes = read_circuit(circuit)
+        if type(wanted) not in (Plain, Probabilities):
+            named = wanted.inputs if isinstance(wanted, SameAs) and not layout else None
+            require_no_reset(given, range(given.num_qubits) if named is None else named)
         given = gathered(given, layout, wanted.num_qubits) if layout else given
         error = _distance(given, wanted, tolerance)
     passes, notes = error <= tolerance, circuit_notes + notes + _left_unchecked(wanted)

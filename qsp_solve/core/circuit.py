@@ -44,6 +44,7 @@ class Circuit:
     _readout: Readout = Readout()  # noqa: RUF009 (it is immutable)
     _entangler: str = "cx"  # or "b": what each gate with a control is
     _placement: Placement | None = None  # if its qubits are a device's
+    _resets: frozenset[int] = frozenset()  # qubits whose opening reset was left out in reading
 
     @property
     def cnots(self) -> int:

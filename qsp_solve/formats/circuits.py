@@ -2,6 +2,7 @@
 
 import os
 import sys
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -23,6 +24,7 @@ def as_circuit(given: Any) -> Circuit:
 def read_circuit(given: Any) -> tuple[Circuit, tuple[str, ...]]:
     """The circuit, and notes on what in it may not mean what its author thought."""
     if isinstance(given, Circuit):
+        given = replace(given, _resets=frozenset()) if given._resets else given  # a result has none
         return (given, ()) if given._entangler == "cx" else read_circuit(given.to_qiskit())
     if isinstance(given, os.PathLike):
         with naming(given):
@@ -43,6 +45,15 @@ def read_circuit(given: Any) -> tuple[Circuit, tuple[str, ...]]:
             "give a Circuit, a Qiskit circuit, OpenQASM text or a Path"
         )
     return from_qiskit(given)
+
+
+def require_no_reset(circuit: Circuit, inputs: Iterable[int]) -> None:
+    """Reading leaves opening resets out, which is right only for qubits that start in |0>."""
+    if lost := circuit._resets.intersection(inputs):
+        raise InputError(
+            f"the circuit resets qubit {min(lost)}, which may hold an input; "
+            "remove the reset, or the initialize that has it"
+        )
 
 
 def _from_text(text: str) -> tuple[Circuit, tuple[str, ...]]:

@@ -50,6 +50,7 @@ def check_dont_care_certificate(content: Any, expected: Specification | None = N
     need(read.lower_bound <= read.cnots, "its lower bound is above its own circuit's count")
     try:
         circuit, wanted = circuit_in(read.qasm, read.linked, read.cnots), read.wanted
+        need(not circuit._resets, "its circuit resets a qubit")
         if isinstance(wanted, FromStart) and read.preparation:
             if read.preparation.is_reversed:
                 circuit, wanted = undone(circuit), wanted.reversed

@@ -23,6 +23,7 @@ class Recording:
         self._eulers: list[float] = []  # four for each gate
         self._phases: list[float] = []
         self._measured: set[int] = set()
+        self._resets: set[int] = set()
         self._touched: set[int] = set()
         self._wires_in_touched = 0
 
@@ -59,6 +60,7 @@ class Recording:
             raise InputError(
                 f"{self.instruction} on qubit {qubit} comes after a gate; keep only opening resets"
             )
+        self._resets.add(qubit)
 
     def to_circuit(self, num_qubits: int, readout: Readout) -> Circuit:
         controls, targets = np.array(self._wires, np.int64).reshape(-1, 2).T
@@ -69,7 +71,7 @@ class Recording:
         matrices[single] = u3(eulers[single, :3]) * np.exp(1j * eulers[single, 3, None, None])
         gates = GateList(num_qubits, math.fsum(self._phases))
         gates.add(controls, targets, matrices)
-        return replace(gates.to_circuit(), _readout=readout)
+        return replace(gates.to_circuit(), _readout=readout, _resets=frozenset(self._resets))
 
 
 def _require_finite(is_finite: bool) -> None:

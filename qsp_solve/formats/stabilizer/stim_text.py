@@ -83,7 +83,8 @@ def read_stim(text: str) -> Circuit:
     angles = np.array([(0.0, 0.0, 0.0), *ANGLES.values()])[kinds]
     measured = tuple((qubit, RECORD, bit) for bit, qubit in enumerate(reader.record))
     readout = Readout(((RECORD, len(measured)),), measured) if measured else Readout()
-    return Circuit(reader.width, 0.0, controls, targets, angles, readout)
+    resets = frozenset(reader.resets)
+    return Circuit(reader.width, 0.0, controls, targets, angles, readout, _resets=resets)
 
 
 @dataclass

@@ -179,3 +179,14 @@ def test_the_command_takes_lists_and_ranges(tmp_path, command):
         out = command("optimize", path, "--inputs", inputs, "--effort", "fast", "--json")[1]
         assert json.loads(out)["cnots"] == cnots
     assert command("optimize", path, "--inputs", "2-1")[0] == 2
+
+
+@pytest.mark.parametrize("form", ["qiskit", "qasm", "stim"])
+def test_a_reset_of_an_input_is_refused(form):
+    (circuit := QuantumCircuit(2)).reset(1)
+    circuit.cx(0, 1)
+    given = {"qiskit": circuit, "qasm": qasm2.dumps(circuit), "stim": "R 1\nCX 0 1"}[form]
+    with pytest.raises(qs.InputError, match="resets qubit 1"):
+        qs.optimize(given, inputs="all")
+    without = qs.optimize(given, inputs=[0], effort="fast").circuit
+    assert qs.optimize(without, inputs="all", effort="fast").cnots == 1
