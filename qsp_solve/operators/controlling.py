@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qsp_solve.core.arrays import Complexes
+from qsp_solve.core.arrays import Complexes, Ints
 from qsp_solve.core.circuit import NO_CONTROL
 from qsp_solve.core.gatelist import GateList
 from qsp_solve.core.matrices import H, X, dagger, from_entries
@@ -76,7 +76,8 @@ def _controlled(gates: GateList, work: Work) -> GateList:
                 x, y = vectors[target]
                 vectors[target] = a * x + b * y, c * x + d * y
         else:
-            ways = partial(_through_a_run, _matrix(gates, places)) if places[1:] else _through
+            run = controls[places], targets[places], matrices[places]
+            ways = partial(_through_a_run, _matrix(*run)) if places[1:] else _through
             grown = [
                 new for old in branches for new in ways(old, control, target, free_from, slack)
             ]
@@ -104,9 +105,8 @@ def _steps(controls: list[int], targets: list[int]) -> list[list[int]]:
     return [step for step in steps if step]
 
 
-def _matrix(gates: GateList, places: list[int]) -> Complexes:
+def _matrix(controls: Ints, targets: Ints, matrices: Complexes) -> Complexes:
     """With the axes: the first CNOT's control and target after the run, and those before it."""
-    controls, targets, matrices = (own[places] for own in gates.arrays())
     matrix = np.eye(4, dtype=complex).reshape(2, 2, 4)
     for control, target, gate in zip(controls, targets, matrices, strict=True):
         view = matrix if target == targets[0] else matrix.swapaxes(0, 1)
