@@ -109,7 +109,9 @@ def test_no_cut_demands_more_than_a_planted_circuit_has_across_it(count):
         )
         options = Options("fast", 0, Deadline())
         bound = IsometryRequest(options, Coupling.complete(width), goal=goal).lower_bound()
-        assert bound <= certificate_for(wanted, circuit, bound=bound)["lower_bound"] <= cnots
+        proved = certificate_for(wanted, circuit, bound=bound)["lower_bound"]
+        assert max(bound, proved) <= cnots
+        assert bound <= proved or wanted.images.shape == (4, 4)  # a whole gate's is by its spectrum
     assert tight > count / 2
 
 
@@ -246,3 +248,12 @@ def test_ranks_of_the_positive_state_prove_nothing_about_other_phases():
     set_argument(forged, "plain", listed=False, reasoning=reasoning)
     with pytest.raises(Rejected, match="all phases"):
         check_dont_care_certificate(sealed(forged | {"cnots": 5, "lower_bound": 4}))
+
+
+def test_a_circuit_that_resets_its_input_is_rejected():
+    certificate = certificate_for(Images(*[np.eye(2, dtype=complex)] * 2), QuantumCircuit(1))
+    check_dont_care_certificate(certificate)
+    with pytest.raises(Rejected, match="resets"):
+        check_dont_care_certificate(
+            sealed(certificate | {"qasm": certificate["qasm"] + "reset q;"})
+        )

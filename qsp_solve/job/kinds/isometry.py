@@ -2,6 +2,7 @@
 
 from qsp_solve.bounds.isometry_bound import dependence, isometry_lower_bound
 from qsp_solve.bounds.state_bound import distribution_lower_bound
+from qsp_solve.bounds.unitary_bound import gate_lower_bound
 from qsp_solve.core.circuit import Circuit
 from qsp_solve.core.graphs import connected_groups
 from qsp_solve.core.options import Effort
@@ -25,6 +26,8 @@ def _lower_bound(problem: Problem[Isometry]) -> int:
     bound = isometry_lower_bound(goal.sources, goal.images, keeps_phases, problem.coupling, expired)
     if goal.indices is None or goal.num_qubits == 1:
         return bound
+    if keeps_phases and goal.images.shape == (4, 4):
+        return gate_lower_bound(goal.images.T @ goal.sources, "cx", problem.coupling, expired)
     return max(
         bound, goal.num_qubits - len(connected_groups(dependence(goal.indices, goal.images)))
     )

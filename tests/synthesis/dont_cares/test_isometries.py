@@ -186,3 +186,10 @@ def test_single_precision_is_enough():
 def test_bad_input_is_refused_by_name(matrix, options, words):
     with pytest.raises(qs.InputError, match=words):
         qs.synthesize_isometry(matrix, **options)
+
+
+@pytest.mark.parametrize("cnots", range(4))
+def test_a_whole_two_qubit_unitary_has_the_exact_bound(cnots):
+    sources = [2, 0, 3, 1]
+    result = solved(Operator(planted_circuit(2, cnots)).data[:, sources], sources)
+    assert result.lower_bound == result.cnots == cnots
