@@ -1,6 +1,7 @@
 """A request for a state under a control: a plain circuit made controlled, and then refined."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -9,9 +10,11 @@ import numpy as np
 from qsp_solve.bounds.control_bound import qubits_not_at_zero
 from qsp_solve.core.arrays import Complexes
 from qsp_solve.core.cost import Cost
+from qsp_solve.core.errors import InputError
 from qsp_solve.core.limits import MAX_DENSE_QUBITS
 from qsp_solve.job.candidate import Candidate
 from qsp_solve.mapping.coupling import Coupling
+from qsp_solve.mapping.device import Device
 from qsp_solve.mapping.routing import oriented, route_operator
 from qsp_solve.methods.registry import METHODS
 from qsp_solve.operators.controlling import controlled
@@ -40,6 +43,7 @@ NAME = "resets"
 CONSTRUCTIONS = ("family", "cardinality-reduction", "qubit-reduction", "steiner")
 WORK = by_effort(fast=0.02, normal=0.5, high=10)  # to choose them
 DENSE = 1 / 32  # of 2^n CNOTs; a wide state with more is worth the Schmidt split
+FEW_TERMS = 1 << 14  # up to here, an exact circuit is quickly tried
 NO_PHASE = "a stabilizer state has no phase, so the control's is arbitrary; a vector would fix it"
 
 
@@ -50,6 +54,18 @@ class ControlledRequest(DontCareRequest):
     @property
     def specified(self) -> str:
         return "keeps exactly all zeros where the control is 0, and else prepares the state"
+
+    def best(self, device: Device | None) -> Verified:
+        """An approximation may lose the structure that makes the exact state cheap to control."""
+        found, state = [super().best(device)], self.state
+        is_short = isinstance(state, State | Diagram) and state.num_terms <= FEW_TERMS
+        if self.infidelity and is_short and not self.options.deadline.expired():
+            with suppress(InputError):  # such as a gap in the coupling
+                quick = self._quick().plain(state, Coupling.complete(state.num_qubits))
+                if quick.circuit.cnots < 2 * found[0].circuit.cnots:
+                    found.append(replace(self, infidelity=0.0).best(device))
+        objective = self.options.objective
+        return min(found, key=lambda own: candidate_of(own).cost.rank(objective))
 
     def found(self) -> Verified:
         width = self.state.num_qubits

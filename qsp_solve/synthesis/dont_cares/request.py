@@ -60,7 +60,7 @@ class DontCareRequest(ABC):
     def result(self, device: Device | None, max_cnots: int | None = None) -> Result:
         request, reaches = self, f", to the fidelity {1 - self.infidelity:.15g}"
         if max_cnots is None:
-            found = self.placed(device) if device else self.found()
+            found = self.best(device)
         else:
             found, reaches = self._within(max_cnots, device), ", to this fidelity"
             is_exact = found.error <= TOLERANCE
@@ -70,6 +70,9 @@ class DontCareRequest(ABC):
         scope += f" that {self.specified}{reaches if request.infidelity else ''}"
         bound = request.lower_bound() if found.circuit.cnots else 0
         return found.result(bound, scope, self.options.deadline)
+
+    def best(self, device: Device | None) -> Verified:
+        return self.placed(device) if device else self.found()
 
     def placed(self, device: Device) -> Verified:
         """A qubit starts and ends in one place. Quick circuits choose among a few layouts."""

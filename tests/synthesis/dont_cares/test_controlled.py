@@ -116,3 +116,9 @@ def test_the_check_fails_if_any_gate_is_off(seed, name):
             assert controlled_distance(wrong, wanted) > 1e-7
         except qs.InputError as refusal:  # no longer a Clifford circuit, and too wide to list
             assert name == "cluster:5,5", refusal
+
+
+@pytest.mark.slow
+def test_a_fidelity_costs_no_more_than_the_exact_state():
+    loose = qs.prepare("w:4", controlled=True, fidelity=0.7, effort="fast")
+    assert loose.cnots <= prepared(dicke(4, 1)).cnots
