@@ -106,11 +106,13 @@ def prepare(
         if controlled or start is not None or phases == "free":
             from qsp_solve.synthesis.dont_cares.choosing import request_for
 
+            origin = None
             if start is not None:
                 rescales = normalize and not probabilities
-                start = read_start(start, goal.num_qubits, rescales, pad, bit_order, spin_order)
+                first = read_start(start, goal.num_qubits, rescales, pad, bit_order, spin_order)
+                origin, notes = first.state, notes + first.notes
             settings = options, graph, choice, infidelity
-            result = request_for(goal, controlled, start, *settings).result(chip, max_cnots)
+            result = request_for(goal, controlled, origin, *settings).result(chip, max_cnots)
         else:
             request = Request(goal, choice, options, graph, chip, reading.rounding)
             result = request.solved(infidelity) if max_cnots is None else request.within(max_cnots)

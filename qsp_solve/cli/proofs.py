@@ -178,7 +178,7 @@ def claim_for(source: Any, chosen: dict[str, Any]) -> tuple[Any, ToProve]:
     if choice_of(chosen["method"]).uses_ancilla:
         raise InputError("a certificate covers circuits without ancillas; use the method auto")
     reading = read_state(source, **{name: chosen[name] for name in READING_OPTIONS})
-    wanted = specification_of(reading.state, chosen)
+    wanted, _ = specification_of(reading.state, chosen)
     return reading, ToProve.on(wanted, chosen["coupling"], chosen["fidelity"])
 
 

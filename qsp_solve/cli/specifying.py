@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 from qsp_solve.cli.options import Reading
-from qsp_solve.cli.terminal import print_notes
 from qsp_solve.core.errors import InputError, quoted
 from qsp_solve.core.options import require_one_freedom
 
@@ -45,7 +44,7 @@ class Freedom:
         require_one_freedom(self.controlled, self.start, self.phases)
 
     def keywords(self, reading: Reading) -> dict[str, Any]:
-        """Those of `prepare` that were given, with a file read and its notes shown."""
+        """Those of `prepare` that were given, with a file read."""
         from qsp_solve.api.prepare_many import with_start_read
         from qsp_solve.formats.sources import state_source
 
@@ -53,7 +52,6 @@ class Freedom:
         if self.start is not None:
             start = {"start": state_source(self.start)}
             given["start"] = with_start_read(vars(reading) | start)["start"]
-            print_notes(f"the start: {note}" for note in getattr(given["start"], "notes", ()))
         return given
 
 
@@ -114,19 +112,18 @@ def images_in(matrix: Path, sources: list[str] | None, phases: str, bit_order: s
     return Images(goal.sources, goal.images, phases == "kept")
 
 
-def specification_of(state: Any, chosen: dict[str, Any]) -> "Specification":
-    """What `prepare` would be asked, by these keywords, for a state that has been read."""
+def specification_of(state: Any, chosen: dict[str, Any]) -> tuple["Specification", tuple[str, ...]]:
+    """What `prepare` would be asked, for a state that has been read; and notes on a start."""
     from qsp_solve.formats.states import read_start
     from qsp_solve.simulator.specifications import Controlled, FromStart, Plain, Probabilities
 
     if "start" in chosen:
         orders = chosen["bit_order"], chosen["spin_order"]
-        return FromStart(
-            state, read_start(chosen["start"], state.num_qubits, False, False, *orders)
-        )
+        start = read_start(chosen["start"], state.num_qubits, False, False, *orders)
+        return FromStart(state, start.state), start.notes
     if "controlled" in chosen:
-        return Controlled(state)
-    return Probabilities(state) if "phases" in chosen else Plain(state)
+        return Controlled(state), ()
+    return Probabilities(state) if "phases" in chosen else Plain(state), ()
 
 
 def specified_by(
@@ -138,5 +135,6 @@ def specified_by(
 
     if columns.are_meant(freedom, reading):
         return images_in(Path(argument), columns.sources, freedom.phases, reading.bit_order), ()
-    wanted = read_state(state_source(argument), **vars(reading))
-    return specification_of(wanted.state, vars(reading) | freedom.keywords(reading)), wanted.notes
+    read = read_state(state_source(argument), **vars(reading))
+    wanted, notes = specification_of(read.state, vars(reading) | freedom.keywords(reading))
+    return wanted, read.notes + notes

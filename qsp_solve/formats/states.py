@@ -74,20 +74,20 @@ def read_state(
 
 def read_start(
     source: StateLike, num_qubits: int, normalize: bool, pad: bool, bit_order: str, spin_order: str
-) -> Any:
+) -> Reading:
     """The state from which a circuit on so many qubits begins."""
     try:
-        state = read_state(
+        reading = read_state(
             source, normalize=normalize, pad=pad, bit_order=bit_order, spin_order=spin_order
-        ).state
+        )
     except InputError as error:
         raise InputError(f"the start: {error}") from None
-    if state.num_qubits != num_qubits:
+    if (width := reading.state.num_qubits) != num_qubits:
         raise InputError(
-            f"the start has {state.num_qubits} qubits and the state has {num_qubits}; "
+            f"the start has {width} qubits and the state has {num_qubits}; "
             "give both on the same qubits"
         )
-    return state
+    return Reading(reading.state, tuple(f"the start: {note}" for note in reading.notes))
 
 
 def as_state(given: StateLike, **options: Any) -> State:

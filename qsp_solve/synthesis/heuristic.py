@@ -28,18 +28,18 @@ SETTING = (int, float, str)  # the types of the defaults that text can set
 
 
 def choice_of(method: str | Heuristic, has_coupling: bool = False) -> Choice:
-    """A function is called once, on the whole state, wherever that is then placed."""
+    """A function is called once for each whole state, wherever that is then placed."""
     if not callable(method):
         return choose(method)
     name = getattr(getattr(method, "func", method), "__name__", type(method).__name__)
-    made: list[Candidate] = []
+    made: dict[bytes, Candidate] = {}
 
     def run_round(job: Job[State]) -> None:
-        if not made:
-            made.append(_verified(method, name, job))
-        if made[0].gates.num_qubits > job.goal.num_qubits and has_coupling:
+        if (key := job.goal.bits.tobytes() + job.goal.amplitudes.tobytes()) not in made:
+            made[key] = _verified(method, name, job)
+        if made[key].gates.num_qubits > job.goal.num_qubits and has_coupling:
             raise InputError(f"{name} uses ancillas that the coupling has no place for; drop it")
-        job.attempt(name, lambda _: made)
+        job.attempt(name, lambda _: [made[key]])
 
     return Choice(name, (LISTED,), run_round, takes_parts=False)
 

@@ -158,3 +158,24 @@ def test_bad_input_is_named_and_leaves_no_file(command, line, cause):
     status, out, errors = command(*line.split())
     assert (status, out, errors.count("\n")) == (2, "", 1) and cause in errors
     assert len(list(Path().iterdir())) == 2
+
+
+def test_a_circuit_that_erases_its_input_is_not_verified(command):
+    (erasing := QuantumCircuit(2)).reset(1)
+    erasing.cx(1, 0)
+    write(erasing), write(planted_circuit(2, 1), "other.qasm")
+    np.save("one.npy", [0, 1])
+    for flags in (["one.npy", "--controlled"], ["other.qasm", "--inputs", "1"]):
+        status, _, errors = command("verify", "c.qasm", *flags)
+        assert status == 2 and "resets qubit 1" in errors
+    assert command("verify", "other.qasm", "c.qasm", "--inputs", "1")[0] == 2
+    assert command("verify", "c.qasm", "c.qasm", "--inputs", "0")[0] == 0
+
+
+def test_the_notes_on_a_start_are_kept_and_shown_once(command):
+    Path("s.csv").write_text("-0.3,0.2\n0.1,-0.8\n0.7,0.1\n0.2,0\n")
+    note = qs.prepare("ghz:2", start=Path("s.csv"), normalize=True, effort="fast").notes[0]
+    assert note.startswith("the start: two unnamed columns")
+    for words in (["prepare", "-o", "c.qasm", *FAST], ["verify", "c.qasm"]):
+        status, out, errors = command(*words, "ghz:2", "--start", "s.csv", "--normalize")
+        assert status == 0 and (out + errors).count(note) == 1

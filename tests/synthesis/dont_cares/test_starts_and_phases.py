@@ -112,3 +112,11 @@ def test_probabilities_point_to_free_phases():
 def test_bad_options_are_refused_by_name(options, words):
     with pytest.raises(qs.InputError, match=words):
         qs.prepare("w:3", effort="fast", **options)
+
+
+def test_a_function_as_the_method_is_asked_for_each_state():
+    def method(vector):
+        return qs.prepare(vector, method="qubit-reduction").circuit
+
+    assert from_start(random_vector(2), random_vector(2, seed=1), method=method).cnots == 2
+    assert sampled(random_vector(2), method=method).cnots == 1
