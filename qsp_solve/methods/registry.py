@@ -158,6 +158,7 @@ INTERNAL = (
         "controlled-schmidt", "isometries.schmidt:controlled_schmidt", (ISOMETRY,), reach.unsplit
     ),
     Entry("cosine-sine", "isometries.decomposition:decomposition", (ISOMETRY,), reach.cosine_sine),
+    Entry("clifford-isometry", "isometries.clifford:clifford_isometry", (ISOMETRY,), reach.twins),
     Entry("peel-isometry", "isometries.peel:peel_isometry", (ISOMETRY,), reach.twins),
     Entry("isometry-staircase", "isometries.peel:isometry_staircase", (ISOMETRY,), reach.twins),
     Entry("fitted-isometry", "isometries.fitted:fitted", (ISOMETRY,), reach.unsplit),

@@ -67,9 +67,10 @@ PLANS = {
         forecasters="fitted-leaves fitted-unitary",
     ),
     ISOMETRY.type: Plan(
-        constructions="factors spectators as-unitary as-states segments controlled-schmidt "
-        "cosine-sine peel-isometry isometry-staircase fitted-isometry",
-        openers="factors spectators as-unitary as-states segments peel-isometry isometry-staircase",
+        constructions="factors spectators as-unitary as-states segments clifford-isometry "
+        "controlled-schmidt cosine-sine peel-isometry isometry-staircase fitted-isometry",
+        openers="factors spectators as-unitary as-states segments clifford-isometry "
+        "peel-isometry isometry-staircase",
         forecasters="controlled-schmidt cosine-sine fitted-isometry",
     ),
     PERMUTATION.type: Plan(

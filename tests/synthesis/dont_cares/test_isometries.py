@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from qiskit import QuantumCircuit, transpile
 from qiskit.circuit.library import Isometry
-from qiskit.quantum_info import Operator, random_unitary
+from qiskit.quantum_info import Operator, random_clifford, random_unitary
 from reference import dicke, planted_circuit, random_vector, seeds, unit
 
 import qsp_solve as qs
@@ -124,6 +124,14 @@ def test_a_partial_diagonal_gives_each_row_its_phase(seed):
     phases = rng.choice([0, np.pi, -np.pi, 1.0], len(rows))
     matrix = Operator(partial_diagonal(to_bits(rows, 4), phases).to_circuit().to_qiskit()).data
     assert np.allclose(matrix[:, rows], table(4, rows) * np.exp(1j * phases))
+
+
+@pytest.mark.parametrize("sources", [[0, 1, 2, 3], [25, 9, 11, 27]])
+def test_a_clifford_isometry_is_recognised_behind_a_frame(sources):
+    matrix = (
+        Operator(planted_circuit(5, 0)).data @ random_clifford(5, seed=4).to_matrix()[:, sources]
+    )
+    assert solved(matrix, sources).cnots <= 12  # almost every such isometry takes 57
 
 
 def test_tensor_factors_are_solved_apart_even_across_a_gap():
