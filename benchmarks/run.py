@@ -17,6 +17,7 @@ BENCHMARKS = (
     "hidden",
     "matrix_products",
     "molecules",
+    "fermions",
     "numeric",
     "fitting",
     "dont_cares",

@@ -40,6 +40,7 @@ def lines():
         rows = [row for row in stabilizers if ("code:" in row["state"]) == is_code]
         yield line_for(kind, rows, stabilizer_peers.TOOLS)
     yield line_for("Molecules", read_table("molecules"), (*peers.TOOLS, "ffsim"))
+    yield line_for("Slater and Gaussian", read_table("fermions"), ("ffsim", "OpenFermion"))
     yield line_for("MPS, at the peer's fidelity", *closest_rivals())
     yield line_for("On a device", read_table("devices"), peers.TOOLS)
     counted = {

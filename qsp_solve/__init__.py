@@ -10,12 +10,14 @@ if TYPE_CHECKING:
     from qsp_solve.api.ci_state import ci_state
     from qsp_solve.api.css_state import css_state
     from qsp_solve.api.find_dependencies import find_dependencies
+    from qsp_solve.api.gaussian_state import gaussian_state
     from qsp_solve.api.lower_bound import lower_bound
     from qsp_solve.api.minimum_esop import minimum_esop
     from qsp_solve.api.optimize import optimize
     from qsp_solve.api.prepare import prepare
     from qsp_solve.api.prepare_many import prepare_many
     from qsp_solve.api.simulate import simulate
+    from qsp_solve.api.slater_state import slater_state
     from qsp_solve.api.solve_segment import solve_segment
     from qsp_solve.api.synthesize_isometry import synthesize_isometry
     from qsp_solve.api.synthesize_permutation import synthesize_permutation
@@ -41,12 +43,14 @@ __all__ = [
     "ci_state",
     "css_state",
     "find_dependencies",
+    "gaussian_state",
     "lower_bound",
     "minimum_esop",
     "optimize",
     "prepare",
     "prepare_many",
     "simulate",
+    "slater_state",
     "solve_segment",
     "synthesize_isometry",
     "synthesize_permutation",

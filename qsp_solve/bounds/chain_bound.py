@@ -30,14 +30,19 @@ def crossings(state: MatrixProduct, linked: Bools, infidelity: float) -> int:
 
 
 def demanding_bonds(state: MatrixProduct, linked: Bools, infidelity: float) -> dict[int, int]:
+    slack = math.sqrt(infidelity) + CERTAIN
+    demands = [(rank_within(values, slack) - 1).bit_length() for values in state.values]
+    return most_demanding(demands, linked)
+
+
+def most_demanding(demands: list[int], linked: Bools) -> dict[int, int]:
     """Bonds that demand the most, of which no allowed pair spans two, by the qubits before them."""
-    slack, places = math.sqrt(infidelity) + CERTAIN, np.arange(state.num_qubits)
+    places = np.arange(len(linked))
     first_linked = np.where(linked, places, places[:, None]).min(axis=1)
     # A pair that spans the bond before a place reaches back to this qubit at the farthest.
     reach = np.minimum.accumulate(first_linked[::-1])[::-1]
     best: list[dict[int, int]] = [{}]  # of the bonds among the first qubits
-    for place, values in enumerate(state.values, start=1):
-        demand = (rank_within(values, slack) - 1).bit_length()
+    for place, demand in enumerate(demands, start=1):
         with_it = best[min(reach[place], place - 1)] | {place: demand}
         best.append(max(best[-1], with_it, key=lambda bonds: sum(bonds.values())))
     return best[-1]

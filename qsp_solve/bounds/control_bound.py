@@ -7,12 +7,11 @@ import numpy as np
 from qsp_solve.bounds.cuts import CERTAIN
 from qsp_solve.core.arrays import Floats
 from qsp_solve.states.diagram import Diagram
+from qsp_solve.states.forms import AnyState
+from qsp_solve.states.gaussian import Gaussian, occupations
 from qsp_solve.states.generators import echelon
 from qsp_solve.states.listed import State
-from qsp_solve.states.matrix_product import MatrixProduct
 from qsp_solve.states.stabilizer import Stabilizer
-
-AnyState = State | Diagram | MatrixProduct | Stabilizer
 
 
 def qubits_not_at_zero(state: AnyState, infidelity: float) -> int:
@@ -31,6 +30,8 @@ def _chances_of_one(state: AnyState) -> Floats:
         reduced = echelon(state)
         is_fixed = ~reduced.x.any(axis=1) & (reduced.z.sum(axis=1) == 1)
         return np.where(is_fixed, reduced.signs, 0.5)
+    if isinstance(state, Gaussian):
+        return occupations(state)
     if isinstance(state, Diagram):
         sites = [state.tensor(level) for level in range(state.num_qubits)]
     else:

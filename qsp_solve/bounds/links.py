@@ -30,10 +30,14 @@ def certain_links(state: State, infidelity: float) -> Bools:
     return by_infidelity[infidelity].copy()
 
 
+def explained_covariance(slack: float) -> float:
+    """The most that two observables of norm 1 can covary, so near to a product across them."""
+    return 2 * slack + 4 * slack**2 + 4 * slack**4
+
+
 def _links(state: State, infidelity: float) -> Bools:
     slack = math.sqrt(infidelity) + CERTAIN
-    # The most that two observables of norm 1 can covary, so near to a product across them.
-    explained = 2 * slack + 4 * slack**2 + 4 * slack**4
+    explained = explained_covariance(slack)
     projection = 2.0 ** (1 - state.num_qubits / 2)  # scales the projections to norm one
     of_values = 4 * covariances(state)
     links: Bools = (of_values > explained) | (pair_determinants(state) * projection > slack)

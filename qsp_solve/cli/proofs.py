@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, NoReturn, Self
 
@@ -147,7 +147,8 @@ class ToProve:
     def on(cls, wanted: "Specification", coupling: Any, fidelity: float | None = None) -> Self:
         from qsp_solve.formats.couplings import as_coupling
 
-        return cls(wanted, as_coupling(coupling, wanted.num_qubits).linked, infidelity_of(fidelity))
+        linked = as_coupling(coupling, wanted.num_qubits).linked
+        return cls(_with_terms(wanted), linked, infidelity_of(fidelity))
 
     def certificate(self, result: "Result", deadline: Deadline) -> dict[str, Any]:
         from qsp_solve.proofs.claim import Claim
@@ -162,6 +163,17 @@ class ToProve:
         if type(self.wanted) is Plain:
             return certify_state(Claim(self.wanted.state, self.linked, infidelity), *rest)
         return certify_dont_cares(self.wanted, self.linked, infidelity, *rest)
+
+
+def _with_terms(wanted: Any) -> Any:
+    """A certificate holds a Gaussian state as its terms."""
+    from qsp_solve.states.gaussian import Gaussian, gaussian_terms
+
+    held = {name: own for name, own in vars(wanted).items() if isinstance(own, Gaussian)}
+    try:
+        return replace(wanted, **{name: gaussian_terms(own) for name, own in held.items()})
+    except InputError as cause:
+        raise InputError(f"a certificate lists a Gaussian state's terms, but {cause}") from None
 
 
 def require_provable(path: Path, device: str | None) -> None:
@@ -207,6 +219,8 @@ def _checked(content: dict[str, Any], wanted: "Specification | None" = None) -> 
     from qsp_solve.proofs.dont_care_check import check_dont_care_certificate
     from qsp_solve.proofs.state_check import check_state_certificate
     from qsp_solve.simulator.specifications import Plain
+
+    wanted = wanted and _with_terms(wanted)
 
     if content["format"] != state_format.FORMAT:
         return check_dont_care_certificate(content, wanted)

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 STATE_HELP = (
     "A file (JSON, .npy, .npz, .stim, text or CSV) or a name: ghz:N, w:N, dicke:N,K, cyclic:N,K, "
     "range:N,FIRST,LAST, truth:N,HEX, logic:EXPRESSION, paulis:WORDS, code:NAME, "
-    "graph:EDGES, cluster:R,C."
+    "graph:EDGES, cluster:R,C, slater:FILE, gaussian:FILE,FILE."
 )
 FAR_ABOVE = 1.5  # times the lower bound
 

@@ -10,6 +10,7 @@ from qsp_solve.cli import options
 from qsp_solve.cli.specifying import Columns, Freedom, refuse_beside, specified_by
 from qsp_solve.cli.states import STATE_HELP
 from qsp_solve.cli.terminal import counted, print_notes, progress_line
+from qsp_solve.core.errors import InputError
 from qsp_solve.core.limits import MAX_DENSE_QUBITS
 
 if TYPE_CHECKING:
@@ -17,6 +18,8 @@ if TYPE_CHECKING:
     from qsp_solve.simulator.specifications import Specification
 
 NO_PHASE = "a stabilizer state has no phase, so the control's was not checked; give a vector"
+
+APPROXIMATE = 1e-4  # a tolerance within which a matrix product can stand for a Gaussian state
 
 
 def verify(
@@ -79,7 +82,8 @@ def verify(
 def _distance(circuit: "Circuit", wanted: "Specification", tolerance: float) -> float:
     """A start that is too wide for a vector gets a quick circuit of its own."""
     from qsp_solve.simulator.joining import undone
-    from qsp_solve.simulator.specifications import FromStart
+    from qsp_solve.simulator.specifications import FromStart, Plain
+    from qsp_solve.states.gaussian import Gaussian
 
     if isinstance(wanted, FromStart) and circuit.num_qubits > MAX_DENSE_QUBITS:
         from qsp_solve.api.prepare import prepare
@@ -88,7 +92,15 @@ def _distance(circuit: "Circuit", wanted: "Specification", tolerance: float) -> 
         if wanted.needs_reversing:
             circuit, wanted = undone(circuit), wanted.reversed
         wanted = replace(wanted, preparation=prepare(Reading(wanted.start), effort="fast").circuit)
-    return wanted.distance(circuit, tolerance)
+    try:
+        return wanted.distance(circuit, tolerance)
+    except InputError:
+        state = wanted.state if type(wanted) is Plain else None
+        if not isinstance(state, Gaussian) or tolerance < APPROXIMATE:
+            raise
+    from qsp_solve.fermions.chain import distance_by_a_chain
+
+    return distance_by_a_chain(circuit, state, tolerance)[0]
 
 
 def _left_unchecked(wanted: "Specification") -> tuple[str, ...]:

@@ -7,6 +7,7 @@ from qsp_solve.core.errors import InputError
 from qsp_solve.formats.determinants import files as determinants
 from qsp_solve.formats.determinants import objects as ci
 from qsp_solve.formats.determinants import programs
+from qsp_solve.formats.fermions import holds_fermions, read_fermions
 from qsp_solve.formats.given import Given
 from qsp_solve.formats.matrix_product import reading as chains
 from qsp_solve.formats.objects import given_a_circuit, is_circuit, is_from
@@ -44,6 +45,7 @@ READERS = (
     Reader("", lambda given: isinstance(given.value, AnyState), lambda given: (given.value, ())),
     Reader("a circuit of Stim", paulis.is_stim_circuit, paulis.read_stim_circuit),
     Reader("", lambda given: is_circuit(given.text or given.value), _refuse_circuit),
+    Reader("orbitals or a quadratic Hamiltonian", holds_fermions, read_fermions),
     Reader("a name such as ghz:5", lambda given: isinstance(given.value, str), read_name),
     Reader("a CSS code's two check matrices", css.holds_checks, css.read_checks),
     Reader(_CI, ci.is_ci_vector, ci.read_ci_vector),

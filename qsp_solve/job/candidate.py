@@ -18,6 +18,7 @@ class Fact(Flag):
     UNBEATEN = auto()  # no search has ever shortened this construction
     PRUNED = auto()  # it is a tree of blocks, each of them fitted and pruned already
     CLIFFORD = auto()  # it is a Clifford circuit, and then single-qubit gates
+    MATCHGATES = auto()  # it is checked run by run, so its gates must keep their order
     GIVEN = auto()  # it is the user's own circuit
     SEGMENTED = auto()  # it has the user's own segments, which fitting would dissolve
 

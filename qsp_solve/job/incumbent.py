@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, field, replace
 
-from qsp_solve.job.candidate import Candidate, Claim
+from qsp_solve.job.candidate import Candidate, Claim, Fact
 from qsp_solve.job.options import Options
 from qsp_solve.mapping.scheduling import scheduled
 from qsp_solve.runtime.overtime import Overtime
@@ -26,8 +26,8 @@ class Incumbent:
         objective, cnots, previous = self.options.objective, candidate.gates.cnots, self.best
         if not self.shortest or cnots < self.shortest.gates.cnots:
             self.shortest = candidate
-        if objective == "depth":  # reordering a long circuit takes seconds
-            is_hurried = Overtime(self.options.deadline).expired
+        if objective == "depth" and Fact.MATCHGATES not in candidate.facts:
+            is_hurried = Overtime(self.options.deadline).expired  # a long circuit takes seconds
             candidate = replace(candidate, gates=scheduled(candidate.gates, is_hurried))
         if not previous or candidate.cost.rank(objective) < previous.cost.rank(objective):
             self.best = candidate

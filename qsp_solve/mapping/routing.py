@@ -15,6 +15,8 @@ from qsp_solve.core.matrices import H, X
 from qsp_solve.mapping.coupling import Coupling
 from qsp_solve.mapping.meeting import shortest_path
 from qsp_solve.mapping.router import CNOT, Router, Swaps
+from qsp_solve.simulator.check import require_same
+from qsp_solve.simulator.equivalence import is_orientation, is_routing
 
 
 def obeys(gates: GateList, coupling: Coupling) -> bool:
@@ -97,3 +99,14 @@ def _with_reversals(
         new_gates[first + offset] = hadamard
     new_controls[first + 2], new_targets[first + 2] = targets[wrong], controls[wrong]
     return new_controls, new_targets, new_gates
+
+
+def kept_on_the_coupling(kept: Circuit, coupling: Coupling) -> Circuit:
+    """For gates that are not simulated afterwards: each step on them is checked gate by gate."""
+    if coupling.allowed[kept._controls, kept._targets][kept._controls != NO_CONTROL].all():
+        return kept
+    routed = route_verbatim(kept, coupling)
+    require_same(is_routing(routed, kept), "routing")
+    turned = oriented_verbatim(routed, coupling)
+    require_same(is_orientation(turned, routed), "reversing CNOTs")
+    return turned

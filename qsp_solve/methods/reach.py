@@ -61,6 +61,14 @@ def stabilizer(job: Job[Any]) -> bool:
     return is_large and may_be_stabilizer(state)
 
 
+def one_parity(job: Job[Any]) -> bool:
+    """Orbitals; or more terms than qubits, which all have one parity"""
+    if not isinstance(state := job.goal, State):
+        return True
+    weights = np.bincount(np.bitwise_xor.reduce(state.bits), np.abs(state.amplitudes) ** 2, 2)
+    return state.num_terms > state.num_qubits and bool(weights.min() < RECOGNISED**2)
+
+
 def flat(job: Job[State]) -> bool:
     """Over 2 qubits, and half of the terms; after `fast`, their root, if on at most 16 qubits"""
     width, terms = job.goal.num_qubits, job.goal.num_terms

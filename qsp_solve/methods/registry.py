@@ -10,6 +10,7 @@ from qsp_solve.core.options import Effort
 from qsp_solve.job.job import Job, Method
 from qsp_solve.job.kinds.registry import (
     DIAGRAM,
+    GAUSSIAN,
     ISOMETRY,
     LISTED,
     MPS,
@@ -122,6 +123,7 @@ PUBLIC = (
         reach.clifford_sat,
         refines=True,
     ),
+    Entry("givens", "fermions.givens:givens", (LISTED, GAUSSIAN), reach.one_parity),
     Entry("family", "families.family:family", (LISTED, DIAGRAM), reach.family),
     Entry("bdd", "families.bdd:bdd", (LISTED, DIAGRAM), reach.no_family),
     Entry("paths", "families.paths:paths", (LISTED, DIAGRAM), uses_ancilla=True),
@@ -142,6 +144,7 @@ INTERNAL = (
     Entry("terms", "mps.terms:terms", (MPS,)),
     Entry("affine", "families.affine:affine", (DIAGRAM,), reach.no_family),
     Entry("fitted-dicke", "families.fitted_dicke:fitted_dicke", (DIAGRAM,), reach.second_round),
+    Entry("through-a-chain", "fermions.through_a_chain:through_a_chain", (GAUSSIAN,), reach.sweeps),
     Entry("structured-unitary", "operators.structured:structured_unitary", (UNITARY,)),
     Entry("peel-unitary", "operators.peel:peel_unitary", (UNITARY,), reach.peeling),
     Entry("shannon", "operators.shannon:shannon", (UNITARY,), reach.decomposing),

@@ -46,6 +46,7 @@ from qsp_solve.simulator.specifications import (
 )
 from qsp_solve.states.entanglement import projection_phases
 from qsp_solve.states.forms import AnyState
+from qsp_solve.states.gaussian import Gaussian
 from qsp_solve.states.matrix_product import MatrixProduct
 from qsp_solve.states.positive import positive
 from qsp_solve.states.stabilizer import Stabilizer
@@ -100,7 +101,7 @@ def _arguments(
 
 def _by_links(claim: Claim, deadline: Deadline) -> Iterator[Fields]:
     for form in forms_of(claim):
-        if not isinstance(form.state, MatrixProduct):
+        if not isinstance(form.state, MatrixProduct | Gaussian):
             links = next(reasonings(replace(form, state=positive(form.state)), 0, deadline))
             yield _plain(links, form.state is not claim.state)
 

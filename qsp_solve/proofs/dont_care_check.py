@@ -34,6 +34,7 @@ from qsp_solve.simulator.specifications import (
     Specification,
 )
 from qsp_solve.states.forms import terms_of
+from qsp_solve.states.gaussian import Gaussian
 from qsp_solve.states.matrix_product import MatrixProduct
 from qsp_solve.states.positive import positive
 from qsp_solve.states.stabilizer import Stabilizer
@@ -142,7 +143,7 @@ def _by_plain_state(argument: ByPlainState, wanted: Plain, read: DontCareCertifi
         need(error <= TOLERANCE, f"its preparation is off by {error:.1e}")
         spent = wanted.preparation.cnots
     elif isinstance(wanted, Probabilities):  # a product stays one when its phases are dropped
-        if isinstance(state, MatrixProduct) or not isinstance(reasoning.argument, Links):
+        if isinstance(state, MatrixProduct | Gaussian) or not isinstance(reasoning.argument, Links):
             raise Rejected("its argument does not hold for all phases")
         state = positive(state)
     else:  # the control is a clean ancilla

@@ -28,7 +28,8 @@ from qsp_solve.proofs.state_format import (
 )
 from qsp_solve.simulator.check import TOLERANCE, distance, distance_at
 from qsp_solve.states.diagram import Diagram
-from qsp_solve.states.forms import AnyState
+from qsp_solve.states.forms import AnyState, terms_of
+from qsp_solve.states.gaussian import Gaussian
 from qsp_solve.states.listed import State
 from qsp_solve.states.stabilizer import Stabilizer
 
@@ -65,8 +66,8 @@ def verdict(deed: str, linked: Bools, infidelity: float, cnots: int, bound: int)
 
 def facts_of(claim: Claim) -> Facts:
     state, infidelity = claim.state, claim.infidelity
-    if isinstance(state, State):
-        return Terms(state, infidelity)
+    if isinstance(state, State | Gaussian):
+        return Terms(terms_of(state), infidelity)
     if isinstance(state, Stabilizer):
         return Generators(state, infidelity)
     return Paths(state, infidelity) if isinstance(state, Diagram) else Sites(state, infidelity)

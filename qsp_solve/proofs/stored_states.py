@@ -9,7 +9,7 @@ from qsp_solve.core.limits import MAX_QUBITS
 from qsp_solve.proofs import fields
 from qsp_solve.proofs.claim import need
 from qsp_solve.states.diagram import NOWHERE, Diagram
-from qsp_solve.states.forms import AnyState
+from qsp_solve.states.forms import AnyState, terms_of
 from qsp_solve.states.listed import State
 from qsp_solve.states.matrix_product import MatrixProduct
 from qsp_solve.states.stabilizer import LETTERS, Stabilizer
@@ -26,6 +26,7 @@ def state_fields(state: AnyState) -> dict[str, Any]:
         return {"bonds": bonds, "sites": [_pairs(site) for site in state.sites]}
     if isinstance(state, Diagram):
         return {"order": state.order.tolist(), "children": [c.tolist() for c in state.children]}
+    state = terms_of(state)
     keys = (row.tobytes().decode() for row in state.bits[::-1].T + ord("0"))
     amplitudes = dict(zip(keys, _pairs(state.amplitudes), strict=True))
     return {"num_qubits": state.num_qubits, "amplitudes": amplitudes}

@@ -23,7 +23,7 @@ class PairBlock:
 def layers_of(circuit: Circuit) -> list[list[PairBlock]]:
     """Layers run up and down the qubits in turn, as a matrix product state is best updated."""
     layers = defaultdict[tuple[int, int], list[PairBlock]](list)
-    for block in _blocks(circuit):
+    for block in blocks_of(circuit):
         layers[block.round, block.layer].append(block)
     return [
         sorted(layers[time], key=lambda block: block.qubits, reverse=number % 2 == 1)
@@ -31,7 +31,7 @@ def layers_of(circuit: Circuit) -> list[list[PairBlock]]:
     ]
 
 
-def _blocks(circuit: Circuit) -> list[PairBlock]:
+def blocks_of(circuit: Circuit) -> list[PairBlock]:
     latest = [PairBlock((qubit,), []) for qubit in range(circuit.num_qubits)]
     blocks, rounds = list[PairBlock](), dict[tuple[int, ...], int]()
     wires = zip(circuit._controls.tolist(), circuit._targets.tolist(), strict=True)

@@ -8,15 +8,23 @@ import numpy as np
 from qsp_solve.core.arrays import Complexes, group_columns
 from qsp_solve.core.circuit import Circuit
 from qsp_solve.core.errors import InputError, VerificationError
-from qsp_solve.core.limits import MAX_DENSE_QUBITS, MAX_SIMULATED_QUBITS, MAX_SIMULATED_TERMS
+from qsp_solve.core.limits import (
+    MAX_DENSE_QUBITS,
+    MAX_SIMULATED_QUBITS,
+    MAX_SIMULATED_TERMS,
+    MAX_SPARSE_TERMS,
+)
 from qsp_solve.simulator import dense
 from qsp_solve.simulator.blocks import apply_circuit
 from qsp_solve.simulator.fusion import multiplexors_of
+from qsp_solve.simulator.matchgates import distance_to_gaussian
 from qsp_solve.simulator.matrix_product import distance_to_diagram, distance_to_sites
 from qsp_solve.simulator.sparse import SparseVector
 from qsp_solve.simulator.swaps import without_swaps
 from qsp_solve.simulator.tableau import distance_to_stabilizer, stabilizers_of
 from qsp_solve.states.diagram import FEW_TERMS, Diagram
+from qsp_solve.states.forms import AnyState
+from qsp_solve.states.gaussian import Gaussian, gaussian_terms, num_terms
 from qsp_solve.states.generators import listed_terms
 from qsp_solve.states.listed import State
 from qsp_solve.states.matrix_product import MatrixProduct
@@ -55,7 +63,7 @@ def final_state(circuit: Circuit) -> tuple[State, float]:
 
 def distance(
     circuit: Circuit,
-    wanted: Stabilizer | State | Diagram | MatrixProduct,
+    wanted: AnyState,
     *,
     up_to_phase: bool = False,
 ) -> float:
@@ -69,7 +77,10 @@ def distance(
 
 
 def verified(
-    circuit: Circuit, wanted: State | Diagram | MatrixProduct, method: str, infidelity: float = 0.0
+    circuit: Circuit,
+    wanted: State | Diagram | MatrixProduct | Gaussian,
+    method: str,
+    infidelity: float = 0.0,
 ) -> tuple[Circuit, float]:
     """The circuit and its error, if that is within the tolerance or the fidelity.
 
@@ -133,13 +144,22 @@ def _require_as_wide(circuit: Circuit, num_qubits: int) -> None:
 
 
 def _compare(
-    circuit: Circuit, wanted: State | Diagram | MatrixProduct, up_to_phase: bool
+    circuit: Circuit, wanted: State | Diagram | MatrixProduct | Gaussian, up_to_phase: bool
 ) -> tuple[float, float]:
     """The distance, and the phase that was added to the circuit's for it.
 
     Qubits beyond the state's are ancillas, and must end in |0>.
     """
     _require_as_wide(circuit, wanted.num_qubits)
+    if isinstance(wanted, Gaussian):
+        if found := distance_to_gaussian(circuit, wanted, up_to_phase):
+            return found
+        if wanted.num_qubits > MAX_DENSE_QUBITS and num_terms(wanted) > MAX_SPARSE_TERMS:
+            raise InputError(
+                "the circuit is not made of matchgates on neighbouring modes, and the state has "
+                f"too many terms to check it otherwise; use at most {MAX_DENSE_QUBITS} modes"
+            )
+        up_to_phase, wanted = up_to_phase or wanted.has_pairing, gaussian_terms(wanted)
     circuit = without_swaps(circuit, wanted.num_qubits)
     if isinstance(wanted, MatrixProduct):
         is_long = circuit.cnots > circuit.num_qubits**2

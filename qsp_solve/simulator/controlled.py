@@ -10,10 +10,7 @@ from qsp_solve.core.circuit import NO_CONTROL, Circuit
 from qsp_solve.core.limits import MAX_DENSE_QUBITS
 from qsp_solve.simulator.check import TOLERANCE, distance, final_state
 from qsp_solve.simulator.fusion import IDENTITY, matrices_of
-from qsp_solve.states.diagram import Diagram
-from qsp_solve.states.listed import State
-from qsp_solve.states.matrix_product import MatrixProduct
-from qsp_solve.states.stabilizer import Stabilizer
+from qsp_solve.states.forms import AnyState
 
 _NOT = (math.pi, 0.0, math.pi)
 DIAGONAL = 1e-15
@@ -21,7 +18,7 @@ DIAGONAL = 1e-15
 
 def controlled_distance(
     circuit: Circuit,
-    wanted: Stabilizer | State | Diagram | MatrixProduct,
+    wanted: AnyState,
     *,
     up_to_phase: bool = False,
 ) -> float:
@@ -32,9 +29,7 @@ def controlled_distance(
     return max(branch_distances(circuit, wanted, up_to_phase))
 
 
-def branch_distances(
-    circuit: Circuit, wanted: Stabilizer | State | Diagram | MatrixProduct, up_to_phase: bool
-) -> tuple[float, float]:
+def branch_distances(circuit: Circuit, wanted: AnyState, up_to_phase: bool) -> tuple[float, float]:
     """From all zeros where the control is 0, and from the state where it is 1."""
     off, on = (_with_control_at(circuit, wanted.num_qubits, value) for value in (0, 1))
     amplitude, rest = _as_a_product(off) if off.num_qubits > MAX_DENSE_QUBITS else (0j, math.inf)

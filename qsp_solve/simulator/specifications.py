@@ -22,6 +22,7 @@ from qsp_solve.simulator.swaps import without_swaps
 from qsp_solve.simulator.tableau import stabilizers_of
 from qsp_solve.states.diagram import Diagram
 from qsp_solve.states.forms import AnyState, terms_of
+from qsp_solve.states.gaussian import Gaussian
 from qsp_solve.states.listed import State
 from qsp_solve.states.matrix_product import MatrixProduct
 from qsp_solve.states.positive import positive
@@ -85,7 +86,9 @@ class Probabilities(Plain):
     def _distance(self, circuit: Circuit, tolerance: float) -> float:
         state = self.state
         if state.num_qubits > MAX_DENSE_QUBITS and not isinstance(state, State):
-            for own in [state] if isinstance(state, MatrixProduct) else [positive(state), state]:
+            for own in (
+                [state] if isinstance(state, MatrixProduct | Gaussian) else [positive(state), state]
+            ):
                 if (error := distance(circuit, own, up_to_phase=True)) <= tolerance:
                     return error
         try:

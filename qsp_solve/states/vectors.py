@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from qsp_solve.core.arrays import Complexes, Ints
+from qsp_solve.core.arrays import Array, Complexes, Ints
 
 
 def width_of(vector: Complexes) -> int:
@@ -42,6 +42,6 @@ def basis_rows(indices: Ints, size: int) -> Complexes:
     return np.asarray(indices[:, None] == np.arange(size), complex)
 
 
-def nearest_orthonormal(rows: Complexes) -> Complexes:
+def nearest_orthonormal(rows: Array) -> Array:
     left, _, right = np.linalg.svd(rows, full_matrices=False)
     return np.asarray(left @ right)

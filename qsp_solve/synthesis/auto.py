@@ -11,6 +11,7 @@ from typing import Any
 from qsp_solve.job.job import Job
 from qsp_solve.job.kinds.registry import (
     DIAGRAM,
+    GAUSSIAN,
     ISOMETRY,
     LISTED,
     MPS,
@@ -44,8 +45,8 @@ class Plan:
 
 PLANS = {
     LISTED.type: Plan(
-        constructions="family stabilizer phase-polynomial cardinality-reduction qubit-reduction "
-        "schmidt-split staircase excitations steiner sweeps numeric",
+        constructions="family stabilizer phase-polynomial givens cardinality-reduction "
+        "qubit-reduction schmidt-split staircase excitations steiner sweeps numeric",
         openers="stabilizer phase-polynomial excitations steiner sweeps peel rank-skeletons",
         rivals="quaternion beam staircase qubit-reduction dependency",
         forecasters="compression tapering quaternion layered entropy schmidt",
@@ -61,6 +62,9 @@ PLANS = {
         forecasters="stabilizer-windows stabilizer-sat",
     ),
     MPS.type: Plan(constructions="terms sweeps staircase", forecasters="terms sweeps staircase"),
+    GAUSSIAN.type: Plan(
+        constructions="givens through-a-chain", forecasters="givens through-a-chain"
+    ),
     UNITARY.type: Plan(
         constructions="structured-unitary peel-unitary shannon fitted-leaves fitted-unitary",
         openers="structured-unitary peel-unitary",

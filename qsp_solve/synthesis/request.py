@@ -10,7 +10,7 @@ from qsp_solve.core.gatelist import GateList
 from qsp_solve.core.options import LEAST_FIDELITY, Effort
 from qsp_solve.core.result import Result
 from qsp_solve.job.candidate import Candidate
-from qsp_solve.job.kinds.registry import DIAGRAM, LISTED, MPS
+from qsp_solve.job.kinds.registry import DIAGRAM, GAUSSIAN, LISTED, MPS
 from qsp_solve.job.options import Options
 from qsp_solve.job.problem import Problem
 from qsp_solve.job.proof import Proof
@@ -139,9 +139,15 @@ class Request:
 
             if swept := closest_within(first_round(loosest), max_cnots):
                 found.append(self._verified(loosest, swept))
+        if self.choice is AUTO and loosest.kind is GAUSSIAN and not self.device:
+            from qsp_solve.methods.fermions.through_a_chain import within_a_cap
+
+            found += [
+                self._verified(loosest, c) for c in within_a_cap(first_round(loosest), max_cnots)
+            ]
         within = (own for own in found if own.circuit.cnots <= max_cnots)
         best = min(within, key=lambda own: own.error, default=None)
-        is_enough = is_spent or loosest.kind is MPS
+        is_enough = is_spent or loosest.kind in (MPS, GAUSSIAN)
         return best, bool(best and is_enough and best.error > NEARLY_EXACT)
 
     def _refitted(self, loosest: Problem[Any], best: Verified, max_cnots: int) -> Verified:

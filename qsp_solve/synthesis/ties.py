@@ -5,7 +5,7 @@ from typing import Any
 
 from qsp_solve.core.clifford_circuit import is_clifford
 from qsp_solve.core.options import Effort
-from qsp_solve.job.candidate import Candidate
+from qsp_solve.job.candidate import Candidate, Fact
 from qsp_solve.job.job import Job
 from qsp_solve.job.kinds.registry import LISTED, STABILIZER
 from qsp_solve.job.problem import Problem
@@ -29,7 +29,11 @@ def flatten(job: Job[Any]) -> None:
 def tidied(problem: Problem[Any], best: Candidate) -> Candidate:
     """The final circuit for a state, scheduled, and without needless rotations."""
     gates, effort, deadline = best.gates, problem.options.effort, problem.deadline
-    if not 0 < gates.cnots <= MAX_CNOTS[effort] or deadline.expired():
+    if (
+        not 0 < gates.cnots <= MAX_CNOTS[effort]
+        or deadline.expired()
+        or Fact.MATCHGATES in best.facts
+    ):
         return best
     if problem.options.objective == "cnots":  # for depth, every circuit was scheduled
         gates = scheduled(gates, deadline.expired)

@@ -40,7 +40,9 @@ _NUMBER = r"[0-9]{1,9}"
 
 def names_files(source: object) -> bool:
     """Whether it is a name that may hold paths."""
-    return isinstance(source, str) and source.lstrip().lower().startswith(("css:", "graph:"))
+    return isinstance(source, str) and source.lstrip().lower().startswith(
+        ("css:", "graph:", "slater:", "gaussian:")
+    )
 
 
 def named_stabilizer(text: str, bit_order: str) -> StateAndNotes | None:

@@ -29,7 +29,10 @@ FORMS = {
 
 
 def looks_like_name(text: str) -> bool:
-    return bool(re.match(r"(?i)\s*(?:css:|graph:|[a-z]+:(?![\\/]))", text)) or text.lower() in FORMS
+    return (
+        bool(re.match(r"(?i)\s*(?:css:|graph:|slater:|gaussian:|[a-z]+:(?![\\/]))", text))
+        or text.lower() in FORMS
+    )
 
 
 def read_name(given: Given) -> tuple[Stabilizer | State | Diagram, tuple[str, ...]]:

@@ -3,6 +3,7 @@
 from typing import Any
 
 from qsp_solve.job.kinds.diagram import DIAGRAM
+from qsp_solve.job.kinds.gaussian import GAUSSIAN
 from qsp_solve.job.kinds.isometry import ISOMETRY
 from qsp_solve.job.kinds.listed import LISTED
 from qsp_solve.job.kinds.mps import MPS
@@ -13,6 +14,7 @@ from qsp_solve.job.problem import Kind
 
 __all__ = [
     "DIAGRAM",
+    "GAUSSIAN",
     "ISOMETRY",
     "KINDS",
     "LISTED",
@@ -22,7 +24,16 @@ __all__ = [
     "UNITARY",
     "kind_of",
 ]
-KINDS: tuple[Kind[Any], ...] = (LISTED, DIAGRAM, STABILIZER, MPS, UNITARY, PERMUTATION, ISOMETRY)
+KINDS: tuple[Kind[Any], ...] = (
+    LISTED,
+    DIAGRAM,
+    STABILIZER,
+    MPS,
+    GAUSSIAN,
+    UNITARY,
+    PERMUTATION,
+    ISOMETRY,
+)
 
 
 def kind_of(goal_type: type) -> Kind[Any]:

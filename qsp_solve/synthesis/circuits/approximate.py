@@ -24,7 +24,7 @@ from qsp_solve.job.options import Options
 from qsp_solve.job.problem import Problem
 from qsp_solve.job.proof import Proof
 from qsp_solve.mapping.coupling import Coupling
-from qsp_solve.mapping.routing import route_preparation
+from qsp_solve.mapping.routing import kept_on_the_coupling, route_preparation
 from qsp_solve.methods.mps.sweeps import FINEST
 from qsp_solve.mps.aim import Aim
 from qsp_solve.mps.line import Line
@@ -39,7 +39,6 @@ from qsp_solve.simulator.tableau import stabilizers_of
 from qsp_solve.states.listed import State
 from qsp_solve.states.matrix_product import MatrixProduct
 from qsp_solve.synthesis.choice import AUTO
-from qsp_solve.synthesis.circuits.general import kept_on_the_coupling
 from qsp_solve.synthesis.circuits.improved import Improve, Improved, Loosen
 from qsp_solve.synthesis.circuits.openings import Opening, Timeline, coarsening_of, listed_whole
 from qsp_solve.synthesis.driver import solve

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from qsp_solve.core.circuit import NO_CONTROL, Circuit
+from qsp_solve.core.circuit import Circuit
 from qsp_solve.core.gatelist import GateList
 from qsp_solve.core.options import Effort
 from qsp_solve.job.candidate import Candidate, Fact
@@ -13,7 +13,10 @@ from qsp_solve.job.options import Options
 from qsp_solve.job.problem import Problem
 from qsp_solve.job.proof import Proof
 from qsp_solve.mapping.coupling import Coupling
-from qsp_solve.mapping.routing import oriented, oriented_verbatim, route_verbatim
+from qsp_solve.mapping.routing import (
+    kept_on_the_coupling,
+    oriented,
+)
 from qsp_solve.methods.registry import METHODS
 from qsp_solve.methods.shares import worth_pruning
 from qsp_solve.rewrite.cutting import followed_by, opening_part
@@ -22,7 +25,7 @@ from qsp_solve.rewrite.resynthesis import Resynthesiser
 from qsp_solve.runtime.drift import Drift
 from qsp_solve.runtime.work import by_effort
 from qsp_solve.simulator.check import distance, final_state, require_same, require_small
-from qsp_solve.simulator.equivalence import is_orientation, is_reordering, is_routing
+from qsp_solve.simulator.equivalence import is_reordering
 from qsp_solve.states.listed import State
 from qsp_solve.synthesis.circuits.improved import Improved
 from qsp_solve.synthesis.driver import first_round, run_rounds, solve
@@ -107,14 +110,3 @@ def _peephole(job: Job[State], start: Candidate, reports: list[SegmentReport]) -
     solver, work = Resynthesiser(TABLE_WORK[job.effort], job.deadline), PEEPHOLE_WORK[job.effort]
     sweeps = Peephole(job.coupling.linked, solver, work, drift=job.problem.drift, reports=reports)
     return Candidate.of(sweeps.improve(start.gates), "peephole", facts=Fact.SEGMENTED)
-
-
-def kept_on_the_coupling(kept: Circuit, coupling: Coupling) -> Circuit:
-    """The kept gates are never simulated, so each step on them is checked gate by gate."""
-    if coupling.allowed[kept._controls, kept._targets][kept._controls != NO_CONTROL].all():
-        return kept
-    routed = route_verbatim(kept, coupling)
-    require_same(is_routing(routed, kept), "routing")
-    turned = oriented_verbatim(routed, coupling)
-    require_same(is_orientation(turned, routed), "reversing CNOTs")
-    return turned

@@ -23,7 +23,7 @@ from qsp_solve.job.kinds.isometry import ISOMETRY
 from qsp_solve.job.options import Options
 from qsp_solve.job.problem import Problem
 from qsp_solve.mapping.coupling import Coupling
-from qsp_solve.mapping.routing import obeys, oriented
+from qsp_solve.mapping.routing import kept_on_the_coupling, obeys, oriented
 from qsp_solve.methods.registry import METHODS
 from qsp_solve.numeric.windows import prune_by_windows
 from qsp_solve.operators.isometry import Isometry
@@ -39,7 +39,7 @@ from qsp_solve.simulator.joining import with_twins
 from qsp_solve.simulator.opening import cnots_that_fit
 from qsp_solve.states.vectors import basis_rows
 from qsp_solve.synthesis.choice import AUTO
-from qsp_solve.synthesis.circuits.general import PEEPHOLE_WORK, TABLE_WORK, kept_on_the_coupling
+from qsp_solve.synthesis.circuits.general import PEEPHOLE_WORK, TABLE_WORK
 from qsp_solve.synthesis.circuits.improved import Improved
 from qsp_solve.synthesis.circuits.local import LocalRewriter
 from qsp_solve.synthesis.circuits.twins import linked_without_twins, pairs_state, scale_of

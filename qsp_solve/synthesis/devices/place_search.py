@@ -13,7 +13,7 @@ import numpy as np
 
 from qsp_solve.core.arrays import Ints
 from qsp_solve.core.options import Effort, efforts_up_to
-from qsp_solve.job.candidate import Candidate
+from qsp_solve.job.candidate import Candidate, Fact
 from qsp_solve.job.job import Job
 from qsp_solve.job.problem import Problem
 from qsp_solve.mapping import sabre
@@ -74,7 +74,8 @@ class PlaceSearch:
             self._offer(free, places, "embedded")
             return True
         has_ancilla = free.gates.num_qubits > job.goal.num_qubits  # such a method takes no coupling
-        if has_ancilla or not self.is_auto or own_places.is_worth_routing(job, free):
+        is_wanted = has_ancilla or not self.is_auto or own_places.is_worth_routing(job, free)
+        if is_wanted and Fact.MATCHGATES not in free.facts:
             self._route(free, job.effort, rng)
         return bool(has_ancilla)
 

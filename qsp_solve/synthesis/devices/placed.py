@@ -7,7 +7,7 @@ import numpy as np
 from qsp_solve.core.arrays import Ints
 from qsp_solve.core.circuit import NO_CONTROL
 from qsp_solve.core.gatelist import GateList
-from qsp_solve.job.candidate import Candidate
+from qsp_solve.job.candidate import Candidate, Fact
 from qsp_solve.job.options import Options
 from qsp_solve.mapping.device import Device
 from qsp_solve.mapping.embedding import embedding
@@ -47,7 +47,7 @@ class Shortlist:
 
     def offer(self, found: Candidate, qubits: Ints) -> None:
         gates = found.gates
-        if self.options.objective == "depth":
+        if self.options.objective == "depth" and Fact.MATCHGATES not in found.facts:
             gates = scheduled(gates, Overtime(self.options.deadline).expired)
         placed = gathered(found.rerouted(gates), qubits, np.arange(self.width))
         self.entries.append(placed)

@@ -46,8 +46,9 @@ def prepared_on(
         return None
     best, qubits = found
     best = tidied(problem, best) if choice is AUTO else best
-    gates = oriented(best.gates, device.coupling.on(qubits))
-    checked, error = problem.kind.verified(problem, best, gates.to_circuit())
+    there = replace(problem, coupling=device.coupling.on(qubits))
+    circuit = oriented(best.gates, there.coupling).to_circuit()
+    checked, error = problem.kind.verified(there, best, circuit)
     problem.log(f"verified on the qubits {qubits.tolist()}: error {error:.1e}")
     best = with_depth_claim(best, replace(problem, coupling=device.coupling))
     own = Verified(checked, error, best, notes=hints.get(checked.cnots, ()))

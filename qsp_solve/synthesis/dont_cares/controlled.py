@@ -15,7 +15,7 @@ from qsp_solve.core.limits import MAX_DENSE_QUBITS
 from qsp_solve.job.candidate import Candidate
 from qsp_solve.mapping.coupling import Coupling
 from qsp_solve.mapping.device import Device
-from qsp_solve.mapping.routing import oriented, route_operator
+from qsp_solve.mapping.routing import kept_on_the_coupling, oriented, route_operator
 from qsp_solve.methods.registry import METHODS
 from qsp_solve.operators.controlling import controlled
 from qsp_solve.operators.isometry import Isometry
@@ -23,12 +23,12 @@ from qsp_solve.runtime.work import by_effort
 from qsp_solve.simulator.check import TOLERANCE, distance_at, require_small
 from qsp_solve.simulator.controlled import controlled_distance
 from qsp_solve.states.diagram import Diagram, listed
+from qsp_solve.states.forms import has_a_phase, terms_of
 from qsp_solve.states.listed import State, is_symmetric
 from qsp_solve.states.stabilizer import Stabilizer
 from qsp_solve.structured.spreading import spread_from
 from qsp_solve.structured.trees import TreeState
 from qsp_solve.synthesis.choice import AUTO
-from qsp_solve.synthesis.circuits.general import kept_on_the_coupling
 from qsp_solve.synthesis.dont_cares.request import (
     MAX_REFINED_QUBITS,
     DontCareRequest,
@@ -44,7 +44,9 @@ CONSTRUCTIONS = ("family", "cardinality-reduction", "qubit-reduction", "steiner"
 WORK = by_effort(fast=0.02, normal=0.5, high=10)  # to choose them
 DENSE = 1 / 32  # of 2^n CNOTs; a wide state with more is worth the Schmidt split
 FEW_TERMS = 1 << 14  # up to here, an exact circuit is quickly tried
-NO_PHASE = "a stabilizer state has no phase, so the control's is arbitrary; a vector would fix it"
+NO_PHASE = (
+    "a state given by operators has no phase, so the control's is arbitrary; a vector would fix it"
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -88,7 +90,7 @@ class ControlledRequest(DontCareRequest):
             circuit = best.gates.to_circuit()
         error = controlled_distance(circuit, self.state)
         require_small(error, best.name, TOLERANCE + distance_at(self.infidelity))
-        notes = (NO_PHASE,) if isinstance(self.state, Stabilizer) else ()
+        notes = () if has_a_phase(self.state) else (NO_PHASE,)
         circuit = circuit if is_narrow else kept_on_the_coupling(circuit, self.coupling)
         return Verified(circuit, error, best, notes=notes)
 
@@ -108,10 +110,9 @@ class ControlledRequest(DontCareRequest):
         return is_narrow and isinstance(self.state, State | Diagram)
 
     def _vector(self, plain: Verified) -> Complexes:
-        if self.infidelity or isinstance(self.state, Stabilizer):
+        if self.infidelity or not has_a_phase(self.state):
             return vector_of(plain)
-        state = self.state
-        return np.asarray((state if isinstance(state, State) else state.to_state()).to_vector())
+        return terms_of(self.state).to_vector()
 
     def _others(self, inner: Coupling, limit: int) -> Iterator[Candidate]:
         """Quick constructions have more CNOTs than the best circuit, but need far fewer resets."""

@@ -12,11 +12,12 @@ from qsp_solve.mapping.coupling import Coupling
 from qsp_solve.mapping.device import Device
 from qsp_solve.operators.isometry import Isometry
 from qsp_solve.states.diagram import Diagram
-from qsp_solve.states.generators import entangled_groups, listed_terms
+from qsp_solve.states.forms import terms_of
+from qsp_solve.states.gaussian import Gaussian
+from qsp_solve.states.generators import entangled_groups
 from qsp_solve.states.listed import State
 from qsp_solve.states.matrix_product import MatrixProduct
 from qsp_solve.states.positive import positive
-from qsp_solve.states.stabilizer import Stabilizer
 from qsp_solve.synthesis.devices.placing import placed_on
 from qsp_solve.synthesis.dont_cares.request import (
     MAX_REFINED_QUBITS,
@@ -27,7 +28,9 @@ from qsp_solve.synthesis.request import Request
 from qsp_solve.synthesis.results import Verified, verify
 from qsp_solve.synthesis.ties import tidied
 
-PHASES_KEPT = f"on over {MAX_DENSE_QUBITS} qubits, a matrix product state keeps its phases"
+PHASES_KEPT = (
+    f"on over {MAX_DENSE_QUBITS} qubits, a matrix product or Gaussian state keeps its phases"
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,7 +61,7 @@ class FreePhasesRequest(DontCareRequest):
         state = self._states[0]
         if isinstance(state, State):
             return distribution_lower_bound(state, self.infidelity)
-        if self.infidelity or isinstance(state, MatrixProduct):
+        if self.infidelity or isinstance(state, MatrixProduct | Gaussian):
             return 0
         if isinstance(state, Diagram):
             return diagram_lower_bound(state)
@@ -66,7 +69,7 @@ class FreePhasesRequest(DontCareRequest):
 
     def _refined(self, plain: list[Verified], coupling: Coupling) -> Verified:
         if not self._goal:
-            is_kept = isinstance(self._states[0], MatrixProduct)
+            is_kept = isinstance(self._states[0], MatrixProduct | Gaussian)
             return replace(self._best(plain), notes=(PHASES_KEPT,) if is_kept else ())
         request = replace(self, coupling=coupling)
         problem = request.problem(self._goal, self.infidelity)
@@ -80,10 +83,10 @@ class FreePhasesRequest(DontCareRequest):
     def _states(self) -> list[Any]:
         """The positive state; and the given one, if its phases may make it cheaper."""
         given = self.state
-        if isinstance(given, MatrixProduct):
+        if isinstance(given, MatrixProduct | Gaussian):
             if given.num_qubits > MAX_DENSE_QUBITS:
                 return [given]
-            return [positive(given.to_state()), given]
+            return [positive(terms_of(given)), given]
         state = positive(given)
         is_same = not isinstance(given, State) or np.allclose(given.amplitudes, state.amplitudes)
         return [state] if is_same else [state, given]
@@ -92,7 +95,5 @@ class FreePhasesRequest(DontCareRequest):
     def _goal(self) -> Isometry | None:
         if (state := self._states[0]).num_qubits > MAX_REFINED_QUBITS:
             return None
-        if not isinstance(state, State):
-            state = listed_terms(state) if isinstance(state, Stabilizer) else state.to_state()
-        image = np.abs(state.to_vector()).astype(complex)
+        image = np.abs(terms_of(state).to_vector()).astype(complex)
         return Isometry(np.eye(1, len(image), dtype=complex), image[None], "of amplitudes")

@@ -11,9 +11,7 @@ from qsp_solve.job.candidate import Candidate
 from qsp_solve.job.problem import Problem
 from qsp_solve.operators.isometry import Isometry
 from qsp_solve.simulator.joining import in_turn, undone
-from qsp_solve.states.generators import listed_terms
-from qsp_solve.states.listed import State
-from qsp_solve.states.stabilizer import Stabilizer
+from qsp_solve.states.forms import has_a_phase, terms_of
 from qsp_solve.synthesis.choice import AUTO
 from qsp_solve.synthesis.dont_cares.request import (
     MAX_REFINED_QUBITS,
@@ -68,8 +66,7 @@ class StartRequest(DontCareRequest):
 
 
 def _vector(state: Any, plain: Verified) -> Complexes:
-    """A stabilizer state takes the phase of its circuit."""
-    if isinstance(state, Stabilizer):
-        vector = listed_terms(state).to_vector()
-        return np.asarray(vector * np.exp(1j * np.angle(np.vdot(vector, vector_of(plain)))))
-    return (state if isinstance(state, State) else state.to_state()).to_vector()
+    """A state with no phase takes that of its circuit."""
+    vector = terms_of(state).to_vector()
+    phase = 0.0 if has_a_phase(state) else np.angle(np.vdot(vector, vector_of(plain)))
+    return np.asarray(vector * np.exp(1j * phase))

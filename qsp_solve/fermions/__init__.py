@@ -1,0 +1,1 @@
+"""Circuits of matchgates for Slater determinants and other Gaussian states."""

@@ -1,0 +1,1 @@
+"""Methods for Slater determinants and other Gaussian states."""

@@ -1,0 +1,51 @@
+"""An approximate Gaussian state by way of a matrix product state, whose gates may be any."""
+
+from collections.abc import Iterator
+from functools import partial
+from itertools import product
+from typing import Any
+
+from qsp_solve.fermions.chain import chain_of
+from qsp_solve.fermions.reduction import Rotations
+from qsp_solve.job.candidate import Candidate, Fact
+from qsp_solve.job.job import Job
+from qsp_solve.methods.fermions.givens import NAME, Build, layouts, loosened
+from qsp_solve.methods.mps.sweeps import closest_within, sweeps
+from qsp_solve.simulator.check import TOLERANCE, distance_at, infidelity_at
+from qsp_solve.states.gaussian import Gaussian
+
+
+class _Chains(list[Job[Any] | None]):
+    """The job for the chain goes on from round to round."""
+
+
+def through_a_chain(job: Job[Gaussian]) -> Iterator[Candidate]:
+    if not (memo := job.memo(_Chains)):
+        memo.append(_job_for_the_chain(job))
+    if chain := memo[0]:
+        chain.incumbent.limit = job.ceiling + 1
+        yield from chain.in_round(job.effort).running(sweeps)
+
+
+def within_a_cap(first: Job[Gaussian], cnots: int) -> list[Candidate]:
+    """The closest circuits found with at most so many CNOTs, by rotations and through a chain."""
+    job, found = first.in_round(first.options.effort), list[Candidate]()
+    for (state, build), is_mirrored in product(layouts(job, job.goal), (False, True)):
+        fitting = loosened(job, state, is_mirrored, partial(_fits, build, cnots), False)
+        best = max(fitting, key=lambda own: abs(own.overlap), default=None)
+        if best and abs(best.overlap) ** 2 > 1 - job.infidelity:
+            found.append(Candidate.of(build(best), NAME, facts=Fact.MATCHGATES))
+    if (chain := _job_for_the_chain(job)) and (swept := closest_within(chain, cnots)):
+        found.append(swept)
+    return found
+
+
+def _fits(build: Build, cnots: int, rotations: Rotations) -> bool:
+    return build(rotations).cnots <= cnots
+
+
+def _job_for_the_chain(job: Job[Gaussian]) -> Job[Any] | None:
+    if not (near := chain_of(job.goal, distance := distance_at(job.infidelity))):
+        return None
+    infidelity = infidelity_at(distance - near[1] - 2 * TOLERANCE)
+    return job.child(near[0], job.coupling, infidelity=infidelity, lower_bound=job.lower_bound)
