@@ -1,13 +1,15 @@
 """Looks for a basis on each qubit in which all of a state's amplitudes have one size.
 
 There the measured values are unbiased and independent. So each qubit's axis is at right angles to
-its Bloch vector, and any two axes have no correlation: a few quadratic equations.
+its Bloch vector, and any two axes have no correlation: a few quadratic equations. Those have many
+other solutions for a truth table, so that is tried first: Hadamards on its outputs make it flat.
 """
 
 import numpy as np
 from scipy.optimize import least_squares
 
 from qsp_solve.core.arrays import Complexes, Floats
+from qsp_solve.core.matrices import IDENTITY, H
 from qsp_solve.frames.frame import Frame
 from qsp_solve.frames.moments import bases_along, bloch_vectors, covariances
 from qsp_solve.states.vectors import in_bases, unevenness, width_of
@@ -20,6 +22,8 @@ UNEVEN = 1e-6  # the distance from flat that a last fit can make good
 def flat_frame(vector: Complexes, rng: np.random.Generator) -> Frame[Complexes] | None:
     if not 2 < (width := width_of(vector)) <= MAX_QUBITS:
         return None
+    if unevenness((frame := _with_outputs_turned(vector)).state) < UNEVEN:
+        return frame
     blochs, correlations = bloch_vectors(vector, width), covariances(vector, width)
     first, second = np.triu_indices(width, 1)
     scale = np.linalg.norm(correlations[first, second], axis=(1, 2)).max()
@@ -49,3 +53,12 @@ def flat_frame(vector: Complexes, rng: np.random.Generator) -> Frame[Complexes] 
         if unevenness(turned := in_bases(vector, bases)) < UNEVEN:
             return Frame(turned, bases)
     return None
+
+
+def _with_outputs_turned(vector: Complexes) -> Frame[Complexes]:
+    """A Hadamard on each qubit that the others decide, from the highest down."""
+    gates = np.tile(IDENTITY, (width_of(vector), 1, 1))
+    for qubit in reversed(range(len(gates))):
+        if np.abs(halves := vector.reshape(-1, 2, 1 << qubit)).min(axis=1).max() < UNEVEN:
+            vector, gates[qubit] = (H @ halves).ravel(), H
+    return Frame(vector, gates)

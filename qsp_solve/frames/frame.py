@@ -2,12 +2,9 @@
 
 from typing import Generic, NamedTuple, TypeVar
 
-import numpy as np
-
 from qsp_solve.core.arrays import Complexes
 from qsp_solve.core.gatelist import GateList
-from qsp_solve.core.matrices import IDENTITY, X, dagger
-from qsp_solve.core.tolerances import EXACT
+from qsp_solve.core.matrices import dagger
 
 Seen = TypeVar("Seen")
 
@@ -17,12 +14,6 @@ class Frame(NamedTuple, Generic[Seen]):
 
     state: Seen
     gates: Complexes
-
-    @property
-    def only_flips(self) -> bool:
-        """Whether each gate is the identity or X, but for a phase."""
-        plain = np.where(np.abs(self.gates[:, :1, :1]) > 0.5, self.gates, X @ self.gates)
-        return bool(np.abs(plain - plain[:, :1, :1] * IDENTITY).max() < EXACT)
 
     def entered(self, circuit: GateList) -> GateList:
         """A circuit for the given state, as one for the frame's."""

@@ -88,8 +88,8 @@ def clearing(job: Job[State]) -> bool:
 
 
 def merging(job: Job[State]) -> bool:
-    """At most 32 terms, or under 2^n / n; after `fast`, at most 256"""
-    return is_thin(job.state) and clearing(job)
+    """At most 32 terms, or under 2^n / n"""
+    return is_thin(job.state)
 
 
 def splitting(job: Job[State]) -> bool:

@@ -76,9 +76,7 @@ def _in_plainest_frame(
     known = known and Candidate(frame.entered(known.gates), known.steps)
     if not (found := place(replace(problem, goal=frame.state, known=known), qubits)):
         return None
-    claims = found.candidate.claims if frame.only_flips else ()  # A*'s moves depend on the frame
-    left = replace(found.candidate, gates=frame.left(found.candidate.gates), claims=claims)
-    return found._replace(candidate=left)
+    return found._replace(candidate=found.candidate.rerouted(frame.left(found.candidate.gates)))
 
 
 def _shared_claims(joined: Candidate, winners: list[Candidate]) -> tuple[Claim, ...]:

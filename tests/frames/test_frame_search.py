@@ -12,7 +12,7 @@ from qiskit.quantum_info import Statevector, random_unitary
 from reference import assert_prepares, dicke, random_vector
 
 import qsp_solve as qs
-from qsp_solve.frames.frame import Frame
+from qsp_solve.frames.flat import flat_frame
 from qsp_solve.frames.search import plainer_frame
 from qsp_solve.job.kinds import listed
 from qsp_solve.job.options import Options
@@ -149,12 +149,6 @@ def test_the_trials_under_a_cap_share_one_search(monkeypatch):
     assert len(searched) == 1
 
 
-def test_only_flips_leave_the_moves_of_a_search_alone():
-    flip, phase = np.array([[0, 1j], [1j, 0]]), np.diag([1, 1j])
-    assert Frame(None, np.array([flip, -np.eye(2)])).only_flips
-    assert not Frame(None, np.array([flip, phase])).only_flips
-
-
 def chain_of(bits, amplitudes):
     sites = [np.einsum("ab,as->asb", np.eye(len(row)), np.eye(2)[row]) for row in bits]
     sites[0], sites[-1] = np.tensordot([amplitudes], sites[0], 1), sites[-1].sum(2, keepdims=True)
@@ -186,3 +180,13 @@ def test_an_iqp_state_is_flat_behind_its_hadamards():
     result = qs.prepare(vector, effort="fast")
     assert result.cnots <= 2 * circuit.num_nonlocal_gates() and result.method == "phase-polynomial"
     assert_prepares(result, vector)
+
+
+@pytest.mark.parametrize("seed", [2, 3])
+def test_a_truth_table_is_flat_behind_hadamards_on_its_outputs(seed):
+    i = np.arange(1 << 12)
+    vector = ((i & 15) * (i >> 4 & 15) % 16 == i >> 8) / 16 + 0j
+    frame = flat_frame(vector, np.random.default_rng(seed))
+    signs = (-1.0) ** np.bitwise_count((i & 15) * (i >> 4 & 15) & i >> 8)
+    assert np.allclose(frame.state, signs / 64)
+    assert np.allclose(in_bases(vector, frame.gates), frame.state)
