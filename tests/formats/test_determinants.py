@@ -29,6 +29,7 @@ def molecule(request):
     return one, two, energy, matrix, {"num_orbitals": 4, "num_electrons": request.param}
 
 
+@pytest.mark.slow
 def test_blocked_signs_give_the_energy_of_ffsims_hamiltonian(molecule):
     ffsim = pytest.importorskip("ffsim")
     one, two, energy, matrix, sizes = molecule

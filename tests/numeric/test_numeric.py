@@ -117,6 +117,7 @@ def test_a_fidelity_is_reached_and_reported(method, num_qubits, seed, fidelity):
     assert result.lower_bound <= result.cnots
 
 
+@pytest.mark.slow
 def test_a_lower_fidelity_saves_cnots():
     options = {"method": "numeric", "effort": "fast"}
     counts = [qs.prepare(random_vector(6), fidelity=f, **options).cnots for f in (0.6, 0.95, 1)]

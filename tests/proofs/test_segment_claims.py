@@ -102,6 +102,7 @@ def test_rounding_refutes_nothing(encoding, seed):
     assert found.lower_bound == found.cnots <= 2
 
 
+@pytest.mark.slow
 @given(seeds, st.floats(1, 30))
 @settings(max_examples=80)
 def test_no_encoding_refutes_what_another_returns(seed, tolerances):

@@ -13,7 +13,7 @@ from reference import random_circuit, seeds
 import qsp_solve as qs
 from qsp_solve.formats.circuits import as_circuit
 from qsp_solve.formats.couplings import as_coupling
-from qsp_solve.synthesis.circuits import general as optimization
+from qsp_solve.mapping import routing
 
 
 def creeping(width, angle, count):
@@ -64,7 +64,7 @@ ONE_WAY_LINE = [(qubit, qubit + 1) for qubit in range(23)]
 
 @pytest.mark.parametrize("step", ["route_verbatim", "oriented_verbatim"])
 def test_a_fault_in_routing_the_kept_gates_is_caught(monkeypatch, step):
-    honest = getattr(optimization, step)
+    honest = getattr(routing, step)
 
     def without_the_last_cnot(circuit, coupling):
         done = honest(circuit, coupling)
@@ -72,7 +72,7 @@ def test_a_fault_in_routing_the_kept_gates_is_caught(monkeypatch, step):
         arrays = ("_controls", "_targets", "_angles")
         return replace(done, **{name: getattr(done, name)[kept] for name in arrays})
 
-    monkeypatch.setattr(optimization, step, without_the_last_cnot)
+    monkeypatch.setattr(routing, step, without_the_last_cnot)
     with pytest.raises(qs.VerificationError, match="changed the circuit's unitary"):
         qs.optimize(outgrowing(0), coupling=ONE_WAY_LINE, method="peephole", time_limit=0)
 

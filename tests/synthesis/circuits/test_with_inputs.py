@@ -57,6 +57,7 @@ def as_if_wide(monkeypatch):
     monkeypatch.setattr(WholeIsometry, "of", lambda *_: None)
 
 
+@pytest.mark.slow
 def test_a_toffoli_onto_a_clean_qubit_costs_three_and_so_does_its_undoing(as_if_wide):
     result = qs.optimize(circuit := and_chain(2), inputs=range(3), effort="fast")
     assert (result.input_cnots, result.cnots) == (13, 7)

@@ -43,7 +43,10 @@ def test_resets_control_any_circuit_for_at_most_twice_its_cnots(seed, cnots, ang
     assert circuit.cnots <= 2 * cnots + 3
 
 
-@pytest.mark.parametrize("options", [{}, {"coupling": "line"}, {"device": "grid:5,5"}])
+@pytest.mark.parametrize(
+    "options",
+    [{}, {"coupling": "line"}, pytest.param({"device": "grid:5,5"}, marks=pytest.mark.slow)],
+)
 def test_a_ghz_state_costs_one_cnot_more(options):
     result = qs.prepare("ghz:24", controlled=True, effort="fast", **options)
     assert (result.cnots, result.status) == (24, "optimal")
