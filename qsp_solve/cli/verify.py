@@ -17,7 +17,9 @@ if TYPE_CHECKING:
     from qsp_solve.core.circuit import Circuit
     from qsp_solve.simulator.specifications import Specification
 
-NO_PHASE = "a stabilizer state has no phase, so the control's was not checked; give a vector"
+NO_PHASE = (
+    "a state given by operators has no phase, so the control's was not checked; give a vector"
+)
 
 APPROXIMATE = 1e-4  # a tolerance within which a matrix product can stand for a Gaussian state
 
@@ -105,7 +107,7 @@ def _distance(circuit: "Circuit", wanted: "Specification", tolerance: float) -> 
 
 def _left_unchecked(wanted: "Specification") -> tuple[str, ...]:
     from qsp_solve.simulator.specifications import Controlled
-    from qsp_solve.states.stabilizer import Stabilizer
+    from qsp_solve.states.forms import has_a_phase
 
-    has_no_phase = isinstance(wanted, Controlled) and isinstance(wanted.state, Stabilizer)
+    has_no_phase = isinstance(wanted, Controlled) and not has_a_phase(wanted.state)
     return (NO_PHASE,) if has_no_phase else ()

@@ -25,17 +25,23 @@ _known: WeakKeyDictionary[Gaussian, dict[float, tuple[MatrixProduct, float] | No
 _known = WeakKeyDictionary()
 
 
-def chain_of(state: Gaussian, distance: float) -> tuple[MatrixProduct, float] | None:
-    """One that is far nearer than `distance`, and how near. None if it is too entangled."""
+def chain_of(
+    state: Gaussian, distance: float, deadline: Deadline
+) -> tuple[MatrixProduct, float] | None:
+    """One that is far nearer than `distance`, and how near. None if work or time runs out."""
     by_aim, aim = _known.setdefault(state, {}), SHARE * min(distance, MOST_LOST)
     if aim not in by_aim:
-        by_aim[aim] = _followed(state, aim)
+        if not (found := _followed(state, aim, deadline)) and deadline.expired():
+            return None
+        by_aim[aim] = found
     return by_aim[aim]
 
 
-def _followed(state: Gaussian, aim: float) -> tuple[MatrixProduct, float] | None:
+def _followed(
+    state: Gaussian, aim: float, deadline: Deadline
+) -> tuple[MatrixProduct, float] | None:
     """The simulator checks a circuit of short windows, and follows it as a matrix product."""
-    width, budget = state.num_qubits, WorkBudget(WORK * max(1, state.num_qubits / 100), Deadline())
+    width, budget = state.num_qubits, WorkBudget(WORK * max(1, state.num_qubits / 100), deadline)
     if not (rotations := Reduction(state).by_windows(budget, aim / 4 / math.sqrt(width))):
         return None
     circuit = circuit_of(rotations).to_circuit()
@@ -54,7 +60,7 @@ def _followed(state: Gaussian, aim: float) -> tuple[MatrixProduct, float] | None
 
 def distance_by_a_chain(circuit: Circuit, state: Gaussian, distance: float) -> tuple[float, float]:
     """For other gates than matchgates: a bound that is tight near `distance`, and the phase."""
-    if circuit.num_qubits < state.num_qubits or not (near := chain_of(state, distance)):
+    if circuit.num_qubits < state.num_qubits or not (near := chain_of(state, distance, Deadline())):
         raise InputError(
             "the circuit is too narrow, or the state too entangled, for a check as a matrix product"
         )

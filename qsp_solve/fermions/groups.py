@@ -8,18 +8,29 @@ from itertools import combinations, pairwise
 
 import numpy as np
 
-from qsp_solve.core.arrays import Ints
+from qsp_solve.core.arrays import Bools, Ints
 from qsp_solve.core.gatelist import GateList
 from qsp_solve.core.graphs import connected_groups
 from qsp_solve.core.matrices import H, Z
+from qsp_solve.core.tolerances import RECOGNISED
 from qsp_solve.states.gaussian import Gaussian, covariance
-
-CORRELATED = 1e-13
 
 
 def uncorrelated_groups(state: Gaussian) -> list[Ints]:
+    return [np.sort(group) for group in connected_groups(_correlated(state))]
+
+
+def block_ends(state: Gaussian, is_mirrored: bool) -> Ints:
+    """For each mode, the first bond after it that no correlation crosses."""
+    linked, bonds = _correlated(state), np.arange(1, state.num_qubits + 1)
+    reach = ((linked[::-1, ::-1] if is_mirrored else linked) * bonds).max(axis=1)
+    ends = bonds[np.maximum.accumulate(reach) <= bonds]
+    return np.asarray(ends[np.searchsorted(ends, bonds)])
+
+
+def _correlated(state: Gaussian) -> Bools:
     sizes = np.abs(covariance(state)).reshape(state.num_qubits, 2, -1, 2).max(axis=(1, 3))
-    return [np.sort(group) for group in connected_groups(sizes > CORRELATED)]
+    return np.asarray(sizes > RECOGNISED / state.num_qubits)
 
 
 def in_order(state: Gaussian, order: Ints) -> Gaussian:

@@ -18,6 +18,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from qsp_solve.core.arrays import Array, Ints
+from qsp_solve.fermions.groups import block_ends
 from qsp_solve.runtime.work import MICROSECOND, NANOSECOND, WorkBudget
 from qsp_solve.states.gaussian import ANNIHILATOR, Gaussian
 
@@ -41,7 +42,7 @@ class Reduction:
     """One reduction, from the first mode on or, with `is_mirrored`, from the last.
 
     Each mode has a row with its part in each occupied and each empty orbital. With pairing it has
-    one for each of its two Majorana operators.
+    one for each of its two Majorana operators. No rotation joins two uncorrelated blocks of modes.
     """
 
     def __init__(self, state: Gaussian, is_mirrored: bool = False) -> None:
@@ -51,6 +52,7 @@ class Reduction:
             columns = np.hstack([columns, np.linalg.qr(columns, mode="complete")[0][:, count:]])
         rows = columns.reshape(state.num_qubits, -1, state.num_qubits)
         self._rows = rows[::-1].copy() if is_mirrored else rows.copy()
+        self._ends = block_ends(state, is_mirrored)
         self._sides = [slice(None)] if state.has_pairing else [slice(count), slice(count, None)]
 
     def by_projections(self) -> Rotations:
@@ -101,7 +103,7 @@ class Reduction:
 
     def _projection(self, mode: int) -> Array:
         """The mode's operator less its smaller part: that keeps a nearly pure mode's digits."""
-        rows = self._rows[mode:]
+        rows = self._rows[mode : self._ends[mode]]
         owns = [ANNIHILATOR, ANNIHILATOR.conj()] if self._state.has_pairing else [np.ones(1)]
         parts = [(own.conj() @ rows[0][:, side], own, side) for own in owns for side in self._sides]
         weights, own, side = min(parts, key=lambda part: float(np.linalg.norm(part[0])))
@@ -124,7 +126,7 @@ class Reduction:
 
     def _within(self, mode: int, size: int, tolerance: float, budget: WorkBudget) -> Array | None:
         """An annihilator on so many modes is at right angles to all those of the other kind."""
-        window, options = self._rows[mode : mode + size], []
+        window, options = self._rows[mode : self._ends[mode]][:size], []
         length, columns = window[..., 0].size, window.shape[2]
         if not budget.pays(60 * MICROSECOND + 8 * length**2 * columns * NANOSECOND):
             return None
@@ -133,7 +135,7 @@ class Reduction:
             vectors, values, _ = np.linalg.svd(block, full_matrices=length > block.shape[1])
             options.append((values[-1] if len(values) == length else 0, vectors[:, -1]))
         leak, operator = min(options, key=lambda option: option[0])
-        is_last = mode + size >= len(self._rows)
+        is_last = mode + size >= self._ends[mode]
         return (
             np.asarray(operator.reshape(len(window), -1)) if leak <= tolerance or is_last else None
         )

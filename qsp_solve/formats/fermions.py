@@ -87,7 +87,9 @@ def from_hamiltonian(hopping: Any, pairing: Any) -> Gaussian:
 def holds_fermions(given: Given) -> bool:
     is_named = isinstance(given.value, str) and _family(given.value) in FERMION_FORMS
     is_object = is_from("openfermion", given.value, "QuadraticHamiltonian")
-    return is_named or is_object or set(_fields(given)) in FIELDS
+    fields = _fields(given)
+    is_a_vector = [_depth(own) for own in fields.values()] == [1]  # amplitudes may have any name
+    return is_named or is_object or (set(fields) in FIELDS and not is_a_vector)
 
 
 def read_fermions(given: Given) -> tuple[Gaussian, tuple[str, ...]]:
@@ -136,11 +138,9 @@ def _from_json(rows: Any) -> Any:
 
 def _is_a_pair(orbitals: Any) -> bool:
     """Of matrices, and not of rows."""
-    if not isinstance(orbitals, tuple | list | np.ndarray) or np.shape(orbitals[:0]) == ():
-        return False
-    return len(orbitals) == 2 and all(
-        isinstance(own, os.PathLike) or _depth(own) == 2 for own in orbitals
-    )
+    if isinstance(orbitals, tuple | list):
+        return [isinstance(own, os.PathLike) or _depth(own) == 2 for own in orbitals] == [True] * 2
+    return isinstance(orbitals, np.ndarray) and orbitals.ndim == 3 and len(orbitals) == 2
 
 
 def _depth(values: Any) -> int:

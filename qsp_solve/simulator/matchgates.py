@@ -141,9 +141,7 @@ def _leak(gates: Complexes) -> float:
     """The sum of their distances from matchgates, whose two blocks have one determinant."""
     across = gates[:, [0, 0, 3, 3, 1, 1, 2, 2], [1, 2, 1, 2, 0, 3, 0, 3]].reshape(-1, 2, 4)
     uneven = np.linalg.det(gates[:, ::3, ::3]) - np.linalg.det(gates[:, 1:3, 1:3])
-    return float(
-        np.linalg.norm(across, axis=2).max(axis=1, initial=0).sum() + abs(uneven).sum() / 2
-    )
+    return float(np.linalg.norm(across, axis=2).max(axis=1, initial=0).sum() + abs(uneven).sum())
 
 
 def _evolved(columns: Complexes, runs: _Runs, rotations: Array) -> Complexes:

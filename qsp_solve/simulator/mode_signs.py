@@ -10,6 +10,10 @@ import numpy as np
 from qsp_solve.core.arrays import Floats, Ints
 from qsp_solve.core.circuit import HADAMARD_ANGLES, NO_CONTROL, Circuit
 from qsp_solve.core.graphs import connected_groups
+from qsp_solve.simulator.fusion import IDENTITY, matrices_of
+
+ROUNDING = 1e-14  # of an entry, in a product of a few gates
+_HADAMARD = matrices_of(np.array([HADAMARD_ANGLES]))
 
 
 def without_last_signs(circuit: Circuit) -> tuple[Circuit, Floats]:
@@ -20,14 +24,20 @@ def without_last_signs(circuit: Circuit) -> tuple[Circuit, Floats]:
     end, ends_turned, signs = len(circuit), list[int](), form.copy()
     for place in reversed(range(len(circuit))):
         control, target = circuit._controls.item(place), circuit._targets.item(place)
-        if control == NO_CONTROL and tuple(circuit._angles[place]) == HADAMARD_ANGLES:
-            turned ^= {target}
+        if control == NO_CONTROL:
+            gate = matrices_of(circuit._angles[place : place + 1])
+            if np.abs(gate - _HADAMARD).max() < ROUNDING:
+                turned ^= {target}
+            elif np.abs(gate - IDENTITY).max() > ROUNDING:
+                break
             continue
-        if control == NO_CONTROL or control in turned:
+        if control in turned and target not in turned:
             break
-        if target in turned:
+        if target in turned and control not in turned:
             form[parities[target]] ^= parities[control]
         else:
+            if control in turned:  # Hadamards on both reverse a CNOT
+                control, target = target, control
             parities[target] ^= parities[control]
             is_home = np.array_equal(parities[target], identity[target])
             moved = moved - {target} if is_home else moved | {target}

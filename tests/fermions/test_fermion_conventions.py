@@ -88,6 +88,16 @@ def test_every_file_gives_the_same_state(tmp_path):
         assert np.allclose(vector_of(source, spin_order="interleaved"), wanted)
 
 
+def test_a_lone_vector_is_amplitudes_whatever_its_name(tmp_path):
+    np.savez(tmp_path / "state.npz", orbitals=[0.6, 0.8])
+    assert np.allclose(vector_of(tmp_path / "state.npz"), [0.6, 0.8])
+
+
+def test_the_two_rows_of_a_matrix_are_no_pair_of_spins():
+    state = qs.slater_state(np.array([[3], [4]]).view(np.matrix), normalize=True)
+    assert np.allclose(vector_of(state), [0, 0.6, 0.8, 0])
+
+
 def test_the_commands_prepare_verify_and_prove(command):
     np.savez("wide.npz", orbitals=unitary_group.rvs(30, random_state=0)[:, :15])
     np.savez("other.npz", orbitals=unitary_group.rvs(30, random_state=1)[:, :15])
@@ -107,6 +117,7 @@ def test_the_commands_prepare_verify_and_prove(command):
         (lambda: qs.slater_state([[1, 2], [1, 2]], normalize=True), "linearly dependent"),
         (lambda: qs.slater_state(ALPHA.T), "no more columns than rows"),
         (lambda: qs.slater_state([0.6, 0.8]), "cannot have the shape"),
+        (lambda: qs.slater_state(np.array(1.0)), "cannot have the shape"),
         (lambda: qs.slater_state((ALPHA, BETA[:2]), normalize=True), "have 3 rows and the beta"),
         (lambda: qs.slater_state(ALPHA, spin_order="interleaved"), "needs two spins"),
         (lambda: qs.slater_state(np.eye(1025, 1)), "at most 1,024 modes"),

@@ -9,10 +9,17 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from qiskit.quantum_info import Statevector
+from qiskit.transpiler import CouplingMap
 from reference import assert_prepares, seeds, terms_of
 from scipy.stats import ortho_group, unitary_group
 
 import qsp_solve as qs
+from qsp_solve.core.gatelist import GateList
+from qsp_solve.core.matrices import X, rz
+from qsp_solve.fermions.chain import chain_of
+from qsp_solve.fermions.reduction import Reduction
+from qsp_solve.runtime.deadline import Deadline
+from qsp_solve.runtime.work import WorkBudget
 from qsp_solve.simulator.check import distance
 from qsp_solve.simulator.matchgates import distance_to_gaussian
 
@@ -198,3 +205,69 @@ def test_dont_cares_take_a_wide_determinant():
     assert fast(state, controlled=True).cnots <= plain + 6
     assert fast(state, start="ghz:24").cnots <= plain + 23
     assert fast(state, phases="free").cnots <= plain
+
+
+def test_a_small_controlled_phase_counts_in_full():
+    gates = GateList(3)
+    gates.gate(0, X)
+    gates.gate(2, X)
+    gates.cx(0, 1)
+    gates.cx(1, 2)
+    gates.gate(2, rz(1e-7))
+    gates.cx(1, 2)
+    gates.gate(1, rz(-1e-7))
+    gates.gate(2, rz(-1e-7))
+    gates.phase = -0.5e-7  # which leaves a phase only where both are 1
+    circuit, state = gates.to_circuit(), qs.slater_state(np.eye(3))
+    true = abs(Statevector(circuit.to_qiskit()).data[-1] - 1)
+    assert 1e-7 < true - 1e-12 <= distance_to_gaussian(circuit, state, False)[0] <= 1e-6
+
+
+def test_no_loose_window_joins_two_uncorrelated_blocks():
+    inside = np.arange(20) // 5 == np.arange(20)[:, None] // 5
+    for seed, is_mirrored, tolerance in itertools.product(range(4), (False, True), (0.3, 0.6)):
+        state = qs.gaussian_state(*(inside * own for own in hamiltonian(20, seed)))
+        found = Reduction(state, is_mirrored).by_windows(WorkBudget(10, Deadline()), tolerance)
+        assert 4 not in found.modes % 5
+
+
+def test_interleaved_spins_need_only_the_next_two_neighbours_in_any_direction():
+    state = qs.slater_state((orbitals_of(11, 5),) * 2, spin_order="interleaved")
+    edges = [(high, low) for high in range(22) for low in range(max(high - 2, 0), high)]
+    result = fast(state, coupling=CouplingMap(edges))
+    assert result.cnots == fast(state).cnots
+    assert {gate.qubits for gate in result.circuit if gate.name == "cx"} <= set(edges)
+
+
+def test_a_cap_counts_the_routing_of_rotations():
+    star = [(0, qubit) for qubit in range(1, 12)]
+    result = fast(qs.gaussian_state(chain(12, 0.3)), max_cnots=70, coupling=star)
+    assert result.cnots <= 70 and result.fidelity > 0.99
+
+
+def test_a_chain_is_given_up_at_the_deadline_and_can_be_had_later():
+    state = qs.gaussian_state(chain(12, 0.5))
+    assert chain_of(state, 0.1, Deadline(0)) is None
+    assert chain_of(state, 0.1, Deadline())[1] < 0.01
+
+
+def test_a_wide_controlled_state_runs_on_a_coupling_without_its_line():
+    star = [(0, qubit) for qubit in range(1, 23)]
+    result = fast(qs.slater_state(orbitals_of(22, 11)), controlled=True, coupling=star)
+    assert all(0 in gate.qubits for gate in result.circuit if gate.name == "cx")
+
+
+def test_many_interleaved_groups_can_be_controlled():
+    inside = np.arange(22) % 4 == np.arange(22)[:, None] % 4
+    state = qs.gaussian_state(inside * hamiltonian(22)[0])
+    assert fast(state, controlled=True).cnots <= fast(state).cnots + 22
+
+
+@pytest.mark.slow
+def test_a_wide_controlled_approximation_is_as_close_as_it_says():
+    state = qs.gaussian_state(chain(22, 0.5))
+    near, exact = (fast(state, controlled=True, fidelity=0.99), fast(state))
+    (flipped := GateList(23)).gate(22, X)
+    flipped.extend(GateList.from_circuit(near.circuit))
+    made = qs.simulate(flipped.to_circuit())[1 << 22 :]
+    assert 0.99 <= near.fidelity <= np.vdot(made, qs.simulate(exact.circuit)).real ** 2

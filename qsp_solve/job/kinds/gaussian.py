@@ -16,12 +16,17 @@ from qsp_solve.states.listed import State
 MAX_LISTED_QUBITS = 10  # on so few, fits find circuits of other gates that are shorter
 
 
+def needs_a_chain(state: Gaussian, found: Candidate) -> bool:
+    """For its check: neither the orbitals nor a vector can follow it."""
+    return Fact.MATCHGATES not in found.facts and state.num_qubits > MAX_DENSE_QUBITS
+
+
 def _verified(
     problem: Problem[Gaussian], found: Candidate, circuit: Circuit
 ) -> tuple[Circuit, float]:
     """Matchgates are checked on their own line, and only then routed, if the coupling lacks it."""
     goal, distance = problem.goal, distance_at(problem.infidelity)
-    if Fact.MATCHGATES in found.facts or goal.num_qubits <= MAX_DENSE_QUBITS:
+    if not needs_a_chain(goal, found):
         circuit, error = verified(circuit, goal, found.name, problem.infidelity)
         return kept_on_the_coupling(circuit, problem.coupling), error
     error, phase = distance_by_a_chain(circuit, goal, distance)

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from qsp_solve.core.arrays import Ints
 from qsp_solve.core.gatelist import GateList
 from qsp_solve.fermions.groups import in_order, reordering_signs, uncorrelated_groups
 from qsp_solve.fermions.matchgates import circuit_of
@@ -13,6 +14,8 @@ from qsp_solve.fermions.recognition import recognised
 from qsp_solve.fermions.reduction import Reduction, Rotations
 from qsp_solve.job.candidate import Candidate, Fact
 from qsp_solve.job.job import Job
+from qsp_solve.mapping.coupling import Coupling
+from qsp_solve.mapping.routing import obeys
 from qsp_solve.runtime.work import WorkBudget, by_effort
 from qsp_solve.simulator.check import TOLERANCE, distance_at, in_phase_with
 from qsp_solve.states.gaussian import Gaussian
@@ -65,9 +68,17 @@ def layouts(job: Job[Any], state: Gaussian) -> Iterator[tuple[Gaussian, Build]]:
         gates.extend(reordering_signs(groups, found.bits[np.argsort(order)]))
         return gates
 
-    if (np.diff(order) < 0).any() and job.coupling.is_complete:
+    if (np.diff(order) < 0).any() and _allows(job.coupling, groups):
         yield in_order(state, order), interleaved
     yield state, circuit_of
+
+
+def _allows(coupling: Coupling, groups: list[Ints]) -> bool:
+    """A line on each group, and the gates for the signs."""
+    if not all(coupling.linked[group[:-1], group[1:]].all() for group in groups):
+        return False
+    bits = np.zeros(len(coupling.linked), np.int64)
+    return coupling.is_complete or obeys(reordering_signs(groups, bits), coupling)
 
 
 def loosened(

@@ -9,8 +9,11 @@ from qsp_solve.fermions.chain import chain_of
 from qsp_solve.fermions.reduction import Rotations
 from qsp_solve.job.candidate import Candidate, Fact
 from qsp_solve.job.job import Job
+from qsp_solve.mapping.coupling import Coupling
+from qsp_solve.mapping.routing import route_operator
 from qsp_solve.methods.fermions.givens import NAME, Build, layouts, loosened
 from qsp_solve.methods.mps.sweeps import closest_within, sweeps
+from qsp_solve.runtime.deadline import Deadline
 from qsp_solve.simulator.check import TOLERANCE, distance_at, infidelity_at
 from qsp_solve.states.gaussian import Gaussian
 
@@ -21,7 +24,7 @@ class _Chains(list[Job[Any] | None]):
 
 def through_a_chain(job: Job[Gaussian]) -> Iterator[Candidate]:
     if not (memo := job.memo(_Chains)):
-        memo.append(_job_for_the_chain(job))
+        memo.append(_job_for_the_chain(job, job.deadline))
     if chain := memo[0]:
         chain.incumbent.limit = job.ceiling + 1
         yield from chain.in_round(job.effort).running(sweeps)
@@ -31,21 +34,26 @@ def within_a_cap(first: Job[Gaussian], cnots: int) -> list[Candidate]:
     """The closest circuits found with at most so many CNOTs, by rotations and through a chain."""
     job, found = first.in_round(first.options.effort), list[Candidate]()
     for (state, build), is_mirrored in product(layouts(job, job.goal), (False, True)):
-        fitting = loosened(job, state, is_mirrored, partial(_fits, build, cnots), False)
+        fitting = loosened(
+            job, state, is_mirrored, partial(_fits, build, job.coupling, cnots), False
+        )
         best = max(fitting, key=lambda own: abs(own.overlap), default=None)
         if best and abs(best.overlap) ** 2 > 1 - job.infidelity:
             found.append(Candidate.of(build(best), NAME, facts=Fact.MATCHGATES))
-    if (chain := _job_for_the_chain(job)) and (swept := closest_within(chain, cnots)):
+    deadline = job.deadline if found else Deadline()  # some circuit is due in any case
+    if (chain := _job_for_the_chain(job, deadline)) and (swept := closest_within(chain, cnots)):
         found.append(swept)
     return found
 
 
-def _fits(build: Build, cnots: int, rotations: Rotations) -> bool:
-    return build(rotations).cnots <= cnots
+def _fits(build: Build, coupling: Coupling, cnots: int, rotations: Rotations) -> bool:
+    if (gates := build(rotations)).cnots > cnots or not coupling.connects(gates.pairs()):
+        return False
+    return route_operator(gates, coupling)[0].cnots <= cnots
 
 
-def _job_for_the_chain(job: Job[Gaussian]) -> Job[Any] | None:
-    if not (near := chain_of(job.goal, distance := distance_at(job.infidelity))):
+def _job_for_the_chain(job: Job[Gaussian], deadline: Deadline) -> Job[Any] | None:
+    if not (near := chain_of(job.goal, distance := distance_at(job.infidelity), deadline)):
         return None
     infidelity = infidelity_at(distance - near[1] - 2 * TOLERANCE)
     return job.child(near[0], job.coupling, infidelity=infidelity, lower_bound=job.lower_bound)

@@ -9,21 +9,26 @@ import numpy as np
 
 from qsp_solve.bounds.control_bound import qubits_not_at_zero
 from qsp_solve.core.arrays import Complexes
+from qsp_solve.core.circuit import Circuit
 from qsp_solve.core.cost import Cost
 from qsp_solve.core.errors import InputError
 from qsp_solve.core.limits import MAX_DENSE_QUBITS
+from qsp_solve.fermions.chain import chain_of
 from qsp_solve.job.candidate import Candidate
+from qsp_solve.job.kinds.gaussian import needs_a_chain
 from qsp_solve.mapping.coupling import Coupling
 from qsp_solve.mapping.device import Device
 from qsp_solve.mapping.routing import kept_on_the_coupling, oriented, route_operator
 from qsp_solve.methods.registry import METHODS
 from qsp_solve.operators.controlling import controlled
 from qsp_solve.operators.isometry import Isometry
+from qsp_solve.runtime.deadline import Deadline
 from qsp_solve.runtime.work import by_effort
 from qsp_solve.simulator.check import TOLERANCE, distance_at, require_small
 from qsp_solve.simulator.controlled import controlled_distance
 from qsp_solve.states.diagram import Diagram, listed
 from qsp_solve.states.forms import has_a_phase, terms_of
+from qsp_solve.states.gaussian import Gaussian
 from qsp_solve.states.listed import State, is_symmetric
 from qsp_solve.states.stabilizer import Stabilizer
 from qsp_solve.structured.spreading import spread_from
@@ -72,6 +77,10 @@ class ControlledRequest(DontCareRequest):
     def found(self) -> Verified:
         width = self.state.num_qubits
         inner = self.coupling.to_search_on(np.arange(width))
+        if isinstance(self.state, Gaussian) and width > MAX_DENSE_QUBITS:
+            # Matchgates are checked as they were made, so routing and reversing wait until the end.
+            line = np.eye(width, k=1, dtype=bool)
+            inner = Coupling(inner.linked if inner.is_complete else line | line.T)
         plain = self.plain(self.state, inner, self.infidelity)
         known = [self._controlled(candidate_of(plain))]
         is_exact = not self.infidelity and not isinstance(self.state, Stabilizer)
@@ -88,7 +97,7 @@ class ControlledRequest(DontCareRequest):
         else:
             best = min(known, key=lambda own: self._routed(own).rank(self.options.objective))
             circuit = best.gates.to_circuit()
-        error = controlled_distance(circuit, self.state)
+        error = self._error(circuit, plain)
         require_small(error, best.name, TOLERANCE + distance_at(self.infidelity))
         notes = () if has_a_phase(self.state) else (NO_PHASE,)
         circuit = circuit if is_narrow else kept_on_the_coupling(circuit, self.coupling)
@@ -103,6 +112,15 @@ class ControlledRequest(DontCareRequest):
             return bound
         goal = Isometry.of_controlled(listed(self.state).to_vector())
         return max(bound, self.problem(goal).quick_bound)
+
+    def _error(self, circuit: Circuit, plain: Verified) -> float:
+        """Other gates than matchgates came from a matrix product, and are checked against it."""
+        state, slack = self.state, 0.0
+        if isinstance(state, Gaussian) and needs_a_chain(state, plain.candidate):
+            near = chain_of(state, distance_at(self.infidelity), Deadline())
+            assert near
+            state, slack = near
+        return controlled_distance(circuit, state) + slack
 
     @property
     def _is_listable(self) -> bool:
