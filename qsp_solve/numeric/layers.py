@@ -34,7 +34,7 @@ FADED = 1e-8
 CLEARLY = 0.9  # of the given order's entropy; swapping two neighbours may gain a little by chance
 IDLE_HEATS, GAIN = 4, 0.9  # so many in a row must lower the error by this factor
 TOO_FAR = 1.0  # an error; if the first heat ends above it, no layout is near the state
-REDRAWN, REDRAWN_NEAR = 0.15, 0.5  # in one hop: of all the gates, or of those near a miss
+REDRAWN, REDRAWN_NEAR = 0.3, 0.5  # in one hop: of all the gates, or of those near a miss
 IDLE_HOPS, HOP_GAIN = 12, 0.97  # after so many that gain less, it starts afresh
 
 
