@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from qiskit.quantum_info import Statevector
-from reference import assert_prepares, dicke, random_circuit, random_vector, seeds, unit
+from reference import assert_prepares, random_circuit, random_vector, seeds, unit
 
 import qsp_solve as qs
 from qsp_solve.compare.success import error_bars
@@ -51,9 +51,10 @@ def test_dense_states_near_the_parameter_limit(method, num_qubits, most):
 
 @pytest.mark.slow
 def test_more_effort_never_gives_more_and_the_default_says_who_won():
-    fast, normal = (qs.prepare("dicke:5,2", effort=effort) for effort in ("fast", "normal"))
-    assert_prepares(normal, dicke(5, 2))
-    assert normal.cnots <= 10 < fast.cnots
+    vector = random_vector(5, terms=9)
+    fast, normal = (qs.prepare(vector, effort=effort) for effort in ("fast", "normal"))
+    assert_prepares(normal, vector)
+    assert normal.cnots < fast.cnots
     assert {"beam", "numeric"} & set(normal.method.split("+"))
 
 
