@@ -95,3 +95,11 @@ def disconnected(a: int, b: int, which: str = "entangled qubits") -> InputError:
         f"the coupling cannot connect the {which} {a} and {b}; add edges that join them "
         "through the qubits in use"
     )
+
+
+def no_circuit_within_groups(coupling: Coupling) -> InputError:
+    first, second = (group[0] for group in coupling.components[:2])
+    return InputError(
+        f"the coupling cannot connect the qubits {first} and {second}, and no circuit was "
+        "found that keeps to its separate groups; add edges that join them"
+    )

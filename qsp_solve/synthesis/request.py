@@ -14,7 +14,7 @@ from qsp_solve.job.kinds.registry import DIAGRAM, GAUSSIAN, LISTED, MPS
 from qsp_solve.job.options import Options
 from qsp_solve.job.problem import Problem
 from qsp_solve.job.proof import Proof
-from qsp_solve.mapping.coupling import Coupling
+from qsp_solve.mapping.coupling import Coupling, no_circuit_within_groups
 from qsp_solve.mapping.device import Device
 from qsp_solve.runtime.deadline import Deadline
 from qsp_solve.simulator.check import TOLERANCE, infidelity_at
@@ -103,11 +103,7 @@ class Request:
         if not found and not all(
             self.coupling.on(q).is_connected for q, _ in self.choice.parts_of(problem)
         ):
-            first, second = (group[0] for group in self.coupling.components[:2])
-            raise InputError(
-                f"the coupling cannot connect the qubits {first} and {second}, and no circuit was "
-                "found that keeps to its separate groups; add edges that join them"
-            )
+            raise no_circuit_within_groups(self.coupling)
         if not found:
             raise InputError(
                 f"this state on {self.goal.num_qubits} qubits is beyond the method "

@@ -16,7 +16,7 @@ from qsp_solve.core.limits import MAX_DENSE_QUBITS
 from qsp_solve.fermions.chain import chain_of
 from qsp_solve.job.candidate import Candidate
 from qsp_solve.job.kinds.gaussian import needs_a_chain
-from qsp_solve.mapping.coupling import Coupling
+from qsp_solve.mapping.coupling import Coupling, no_circuit_within_groups
 from qsp_solve.mapping.device import Device
 from qsp_solve.mapping.routing import kept_on_the_coupling, oriented, route_operator
 from qsp_solve.methods.registry import METHODS
@@ -148,7 +148,7 @@ class ControlledRequest(DontCareRequest):
 
     def _routed(self, found: Candidate) -> Cost:
         if not self.coupling.connects(found.gates.pairs()):
-            raise self.disconnected()
+            raise no_circuit_within_groups(self.coupling)
         return route_operator(found.gates, self.coupling)[0].cost()
 
     def _controlled(self, plain: Candidate) -> Candidate:

@@ -17,7 +17,7 @@ from qsp_solve.job.candidate import Candidate
 from qsp_solve.job.kinds.isometry import ISOMETRY
 from qsp_solve.job.options import Options
 from qsp_solve.job.problem import Problem
-from qsp_solve.mapping.coupling import Coupling
+from qsp_solve.mapping.coupling import Coupling, no_circuit_within_groups
 from qsp_solve.mapping.device import Device
 from qsp_solve.mapping.embedding import embedding
 from qsp_solve.mapping.layouts import layouts_for
@@ -90,7 +90,7 @@ class DontCareRequest(ABC):
         ranks = []
         for layout in usable if len(usable) > 1 else ():
             quick = free.at(layout, device)
-            cost = GateList.from_circuit(quick.circuit).cost()
+            cost = candidate_of(quick).cost
             ranks.append((cost.rank(self.options.objective), -(quick.success_probability or 0)))
             if self.options.deadline.expired():
                 break
@@ -118,15 +118,8 @@ class DontCareRequest(ABC):
         if self.choice is AUTO:
             run_rounds([job], AUTO.run_round)
         if not job.incumbent.best:
-            raise self.disconnected()
+            raise no_circuit_within_groups(self.coupling)
         return replace(job.incumbent.best, claims=())
-
-    def disconnected(self) -> InputError:
-        first, second = (group[0] for group in self.coupling.components[:2])
-        return InputError(
-            f"the coupling cannot connect the qubits {first} and {second}, and no circuit was "
-            "found that keeps to its separate groups; add edges that join them"
-        )
 
     def _quick(self, effort: Effort = "fast") -> Self:
         return replace(self, options=replace(self.options, effort=effort, progress=None))
